@@ -1,0 +1,72 @@
+"""Plan ships, paths and speeds under emission rules.
+
+The names below are the public interface. Every module under this package is internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from slowsteam._version import __version__
+from slowsteam.errors import InfeasibleError, InputError, SlowsteamError
+
+if TYPE_CHECKING:
+    from slowsteam.model.fuel import Fuel
+    from slowsteam.model.geography import Passage, Port, SpeedZone, Zone
+    from slowsteam.model.scenario import Carbon, Scenario
+    from slowsteam.model.service import Call, LegPath, Service
+    from slowsteam.model.ship import Auxiliary, Consumption, FuelPoint, ShipClass
+    from slowsteam.readers.scenario import load
+    from slowsteam.studies.plan.result import PlanResult
+    from slowsteam.studies.plan.solve import plan
+    from slowsteam.studies.route import RouteResult, route
+
+__all__ = [
+    "Auxiliary",
+    "Call",
+    "Carbon",
+    "Consumption",
+    "Fuel",
+    "FuelPoint",
+    "InfeasibleError",
+    "InputError",
+    "LegPath",
+    "Passage",
+    "PlanResult",
+    "Port",
+    "RouteResult",
+    "Scenario",
+    "Service",
+    "ShipClass",
+    "SlowsteamError",
+    "SpeedZone",
+    "Zone",
+    "__version__",
+    "load",
+    "plan",
+    "route",
+]
+
+# Imported on first use, so that `slowsteam --help` does not wait for NumPy.
+_HOMES = {
+    "model.fuel": ("Fuel",),
+    "model.geography": ("Passage", "Port", "SpeedZone", "Zone"),
+    "model.scenario": ("Carbon", "Scenario"),
+    "model.service": ("Call", "LegPath", "Service"),
+    "model.ship": ("Auxiliary", "Consumption", "FuelPoint", "ShipClass"),
+    "readers.scenario": ("load",),
+    "studies.plan.result": ("PlanResult",),
+    "studies.plan.solve": ("plan",),
+    "studies.route": ("RouteResult", "route"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"slowsteam.{module}"), name)
+        raise AttributeError(f"module 'slowsteam' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

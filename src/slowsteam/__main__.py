@@ -1,0 +1,3 @@
+from slowsteam.cli import main
+
+main()

@@ -1,0 +1,157 @@
+"""The commands. Each imports what it needs when it runs, so that --help is instant."""
+
+import io
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from typer import Argument, Option
+
+import slowsteam
+from slowsteam.cli.output import deliver, explained, tell
+
+if TYPE_CHECKING:
+    from slowsteam.model.scenario import Scenario
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
+Out = Annotated[
+    Path | None, Option(metavar="DIR", help="Write the report, workbook, JSON and GeoJSON here.")
+]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a value: fuels.MGO.price_usd_per_t=800."),
+]
+Avoid = Annotated[
+    list[str] | None, Option(metavar="PASSAGE", help="Close suez, panama, kiel, bab_el_mandeb...")
+]
+Allow = Annotated[
+    list[str] | None, Option(metavar="PASSAGE", help="Open a closed passage, such as arctic.")
+]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"slowsteam {slowsteam.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[
+        bool, Option("--version", callback=_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan ships, paths and speeds under emission rules.
+
+    Exit codes: 0 done, 2 bad input, 3 no feasible answer.
+    """
+
+
+def _scenario(path: Path | None, settings: list[str] | None) -> "Scenario":
+    from slowsteam.readers.scenario import from_changes
+    from slowsteam.readers.settings import parse_setting
+
+    changes = dict(map(parse_setting, settings or ()))
+    return slowsteam.load(path, changes) if path else from_changes(changes)
+
+
+@app.command()
+def plan(
+    scenario: Annotated[Path, Argument(help="A TOML or JSON scenario.", readable=False)],
+    ignoring: Annotated[
+        bool, Option("--ignoring", help="Also show what ignoring each rule would cost.")
+    ] = False,
+    avoid: Avoid = None,
+    allow: Allow = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Find the cheapest ships, paths and speeds for a network."""
+    from slowsteam.studies.setting import with_passages
+
+    with explained():
+        asked = with_passages(_scenario(scenario, settings), avoid or (), allow or ())
+        result = slowsteam.plan(asked, ignoring=ignoring)
+    deliver(result, as_json, out)
+
+
+@app.command()
+def route(
+    origin: Annotated[
+        str | None, Argument(metavar="FROM", help="A port's name, its UN/LOCODE, or lat,lon.")
+    ] = None,
+    destination: Annotated[str | None, Argument(metavar="TO", help="Likewise.")] = None,
+    pairs: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="A CSV or xlsx table with the columns from and to."),
+    ] = None,
+    year: Annotated[int | None, Option(help="Use the zones in force on 31 December.")] = None,
+    date: Annotated[
+        str | None, Option(metavar="YYYY-MM-DD", help="Use the zones in force on this day.")
+    ] = None,
+    shortest: Annotated[bool, Option("--shortest", help="Give only the shortest path.")] = False,
+    avoid: Avoid = None,
+    allow: Allow = None,
+    scenario: Annotated[
+        Path | None, Option(metavar="FILE", help="Use this scenario's ports, zones and passages.")
+    ] = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Find sea paths, from the shortest to the fewest ECA miles."""
+    with explained():
+        result = slowsteam.route(
+            origin and origin.strip(),
+            destination and destination.strip(),
+            pairs=pairs,
+            year=year,
+            date=date,
+            shortest=shortest,
+            avoid=avoid or (),
+            allow=allow or (),
+            scenario=_scenario(scenario, settings),
+        )
+    deliver(result, as_json, out)
+    for error in result.errors:
+        tell(f"No path: {error}")
+
+
+@app.command()
+def example(
+    name: Annotated[str | None, Argument(help="The example to copy.")] = None,
+    folder: Annotated[Path, Argument(help="Where to put it.")] = Path(),
+) -> None:
+    """List the bundled examples, or copy one out to edit."""
+    from slowsteam import examples
+
+    if name is None:
+        for listed, description in examples.listed().items():
+            print(f"{listed:14} {description}")
+        print("\nCopy one with: slowsteam example NAME [FOLDER]")
+        return
+    with explained():
+        copied = examples.copy(name, folder)
+    print(
+        f"Copied {', '.join(map(str, copied))}\nRun it with: slowsteam plan {copied[0]} --out out"
+    )
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    # A southern latitude looks like an option, until a space is put before it.
+    arguments = [f" {a}" if re.match(r"-[\d.]+°?\s*[,; ]", a) else a for a in sys.argv[1:]]
+    app(arguments, prog_name="slowsteam")

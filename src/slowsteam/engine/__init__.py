@@ -1,0 +1,1 @@
+"""Fuel curves, the speed kernel and the ledger."""

@@ -1,0 +1,60 @@
+"""The two ways in which a question can have no answer."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+Key = tuple[str | int, ...]
+
+
+class SlowsteamError(Exception):
+    """Base of the errors that slowsteam raises on purpose."""
+
+
+class InputError(SlowsteamError):
+    """The input is wrong. ``source`` is the file and ``key`` the place in it, where known."""
+
+    def __init__(self, problem: str, key: Key = (), source: str = "") -> None:
+        super().__init__(problem)
+        self.problem, self.key, self.source = problem, key, source
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.source, spell(self.key), self.problem) if part)
+
+
+class InfeasibleError(SlowsteamError):
+    """The input is valid, but nothing satisfies it."""
+
+
+def spell(key: Key) -> str:
+    """A key as ``--set`` takes it: ``services[0].calls[2].port``."""
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in key).lstrip(".")
+
+
+def show(value: Any) -> str:
+    """A user's value, short enough for a message."""
+    text = str(value).lower() if isinstance(value, bool) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """The remedy for an unknown word: the nearest known one, or else all of them."""
+    by_lower = {name.lower(): name for name in known}
+    word = word.lower()
+    # The usual slip is to leave off the unit.
+    near = [name for name in by_lower if name.startswith(word + "_")][:1]
+    near = near or difflib.get_close_matches(word, by_lower, n=1)
+    if near:
+        return f"Did you mean {by_lower[near[0]]!r}?"
+    return f"Use one of: {', '.join(by_lower.values())}."
+
+
+@contextmanager
+def at(*key: str | int) -> Iterator[None]:
+    """Give a place to the input errors that have none yet."""
+    try:
+        yield
+    except InputError as error:
+        error.key = error.key or key
+        raise

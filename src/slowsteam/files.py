@@ -1,0 +1,40 @@
+"""Writing files so that a reader never meets half of one."""
+
+import secrets
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from slowsteam.errors import InputError
+
+
+def write_atomically(contents: Mapping[Path, bytes]) -> None:
+    """Write all the files beside their places first, so that a full disk changes none."""
+    drafts = {path: path.with_name(f".{path.name}.{secrets.token_hex(6)}") for path in contents}
+    try:
+        for path, draft in drafts.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(contents[path])
+        for path, draft in drafts.items():
+            draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            if draft.exists():
+                draft.unlink()
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path]) -> list[Path]:
+    """Write a study's files, unless one of them would replace an input."""
+    contents = {folder / name: content for name, content in files.items()}
+    try:
+        for path in contents:
+            if path.is_dir():
+                raise InputError("is a folder. Move it, or write elsewhere.", source=str(path))
+            if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
+                problem = "is an input, and would be overwritten. Write to another folder."
+                raise InputError(problem, source=str(path))
+        write_atomically(contents)
+    except OSError as error:
+        reason = "it is a file" if folder.is_file() else error.strerror
+        problem = f"cannot be written to ({reason}). Choose another folder."
+        raise InputError(problem, source=str(folder)) from None
+    return list(contents)

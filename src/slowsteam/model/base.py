@@ -1,0 +1,137 @@
+"""What all inputs share: they are frozen, and a wrong value is refused by name."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from slowsteam.errors import InputError, Key, show, suggest
+
+T = TypeVar("T")
+
+
+def _not_a_flag(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"{show(value)} is not a number. Write the amount.")
+    return value
+
+
+# Upper limits lie far above real use. They catch wrong units and keep sums finite.
+_NUMBER = BeforeValidator(_not_a_flag)
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+Usd = Annotated[float, Field(ge=0, le=1e10), _NUMBER]
+Miles = Annotated[float, Field(ge=0, le=100_000), _NUMBER]
+Hours = Annotated[float, Field(ge=0, le=10_000), _NUMBER]
+Percent = Annotated[float, Field(ge=0, le=100), _NUMBER]
+Number = Annotated[float, _NUMBER]
+Whole = Annotated[int, _NUMBER]
+Knots = Annotated[float, Field(ge=0.1, le=60), _NUMBER]
+Metres = Annotated[float, Field(gt=0, le=1000), _NUMBER]
+Size = Annotated[float, Field(gt=0, le=1e6), _NUMBER]
+
+
+class FrozenDict(dict[str, T]):
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("inputs are frozen: use .replace(...) to derive a changed one")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (dict(self),)
+
+
+ByName = Annotated[Mapping[Name, T], AfterValidator(FrozenDict)]
+
+
+class Refusal(ValueError):
+    """Raised by a check that concerns one key of the input being checked."""
+
+    def __init__(self, problem: str, *key: str | int) -> None:
+        super().__init__(problem)
+        self.key: Key = key
+
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _RaisesInputError(ModelMetaclass):
+    # Not in __init__, which pydantic would call for every nested input as well.
+    if not TYPE_CHECKING:
+
+        def __call__(cls, /, **fields):
+            try:
+                return super().__call__(**fields)
+            except ValidationError as error:
+                raise _explained(error.errors()[0]) from None
+
+
+class Frozen(BaseModel, metaclass=_RaisesInputError):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with the given fields changed, checked like the original."""
+        kept = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**(kept | changes))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, fields: Any) -> Any:
+        if isinstance(fields, dict):
+            known = cls.__pydantic_fields__
+            for key in fields:
+                if key not in known:
+                    problem = f"unknown key, set to {show(fields[key])}. {suggest(str(key), known)}"
+                    raise Refusal(problem, str(key))
+        return fields
+
+
+_REMEDIES = {
+    "greater_than": "is too small. Use more than {gt:g}.",
+    "greater_than_equal": "is too small. Use at least {ge:g}.",
+    "less_than": "is too large. Use less than {lt:g}, and check the unit.",
+    "less_than_equal": "is too large. Use at most {le:g}, and check the unit.",
+    "finite_number": "is not a finite number. Write the amount.",
+    "float_parsing": "is not a number. Write digits with a decimal point, and no unit.",
+    "float_type": "is not a number. Write digits with a decimal point, and no unit.",
+    "int_from_float": "is not a whole number. Round it.",
+    "int_parsing": "is not a whole number. Write digits only.",
+    "int_type": "is not a whole number. Write digits only.",
+    "bool_parsing": "is neither true nor false. Write one of those.",
+    "bool_type": "is neither true nor false. Write one of those.",
+    "string_type": "is not text. Put it in quotes.",
+    "string_too_short": "is empty. Write a name.",
+    "too_short": "is too short. List at least {min_length}.",
+    "tuple_type": "is not a list. Write it in square brackets, or as [[...]] sections in TOML.",
+    "model_type": "is not a table. Write {{ key = value, ... }}.",
+    "dict_type": "is not a table. Write {{ name = {{ key = value }}, ... }}.",
+    "literal_error": "is not known. Use {expected}.",
+}
+
+
+def _explained(error: ErrorDetails) -> InputError:
+    key, context = error["loc"], error.get("ctx", {})
+    if isinstance(cause := context.get("error"), ValueError):
+        return InputError(str(cause), key + getattr(cause, "key", ()))
+    if error["type"] == "missing":
+        return InputError("is missing. Add it.", key)
+    if error["type"] in _REMEDIES:
+        remedy = _REMEDIES[error["type"]].format(**context)
+    else:
+        remedy = f"is not valid. {error['msg']}."
+    return InputError(f"{show(error['input'])} {remedy}", key)

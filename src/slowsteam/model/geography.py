@@ -1,0 +1,146 @@
+"""What a scenario adds to the built-in geography, or changes in it."""
+
+import datetime
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
+
+from slowsteam.errors import show
+from slowsteam.model.base import (
+    ByName,
+    Frozen,
+    Hours,
+    Knots,
+    Metres,
+    Name,
+    Number,
+    Refusal,
+    Size,
+    Usd,
+)
+
+
+def _written_as_date(value: Any) -> Any:
+    # Left alone, a bare 2027 would be read as seconds since 1970.
+    if isinstance(value, int | float) or (isinstance(value, str) and value.count("-") < 2):
+        raise ValueError(f"{show(value)} is not a date. Write it as 2027-03-01.")
+    return value
+
+
+Date = Annotated[datetime.date, BeforeValidator(_written_as_date)]
+Moment = Annotated[datetime.datetime, BeforeValidator(_written_as_date)]
+
+
+class SpeedZone(Frozen):
+    """A refund for keeping to a speed over the last miles in and the first miles out."""
+
+    radius_nm: Annotated[Number, Field(gt=0, le=500)]
+    limit_kn: Knots
+    refund_usd: Usd
+
+
+class Port(Frozen):
+    """A port of your own, or changes to the built-in port of its name."""
+
+    country: Annotated[Name, AfterValidator(str.upper)] | None = None
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    in_eca: bool | None = None
+    scrubber_ban: bool | None = None
+    speed_zones: Annotated[tuple[SpeedZone, ...], Field(max_length=6)] | None = None
+
+    @model_validator(mode="after")
+    def _whole_position(self) -> Self:
+        if (self.lat is None) != (self.lon is None):
+            raise Refusal("is missing. Give lat and lon.", "lat" if self.lat is None else "lon")
+        return self
+
+
+def _one_toll_or_many(value: Any) -> Any:
+    """Check the form that was meant, so that the message is not about the other."""
+    try:
+        return TypeAdapter(dict[Name, Usd] if isinstance(value, dict) else Usd).validate_python(
+            value
+        )
+    except ValidationError:
+        raise ValueError(
+            f"{show(value)} is not a toll. Write USD from 0 up, or {{ class name = USD, ... }}."
+        ) from None
+
+
+class Passage(Frozen):
+    """Changes to a canal or strait. What is left out keeps its built-in value."""
+
+    closed: bool = False
+    toll_usd: Annotated[Usd | ByName[Usd], BeforeValidator(_one_toll_or_many)] = 0.0
+    delay_hours: Hours = 0.0
+    max_draught_m: Metres | None = None
+    max_beam_m: Metres | None = None
+    max_length_m: Metres | None = None
+    max_teu: Size | None = None
+
+
+_Ring = Annotated[tuple[tuple[float, float], ...], Field(min_length=4)]
+
+
+class Area(Frozen):
+    """A GeoJSON MultiPolygon. Any GeoJSON that holds only polygons becomes one."""
+
+    type: Literal["MultiPolygon"]
+    coordinates: Annotated[
+        tuple[Annotated[tuple[_Ring, ...], Field(min_length=1)], ...], Field(min_length=1)
+    ]
+
+
+def _as_area(value: Any) -> Any:
+    if isinstance(value, Area):
+        return value
+    try:
+        polygons = [
+            [[_degrees(*point[:2]) for point in ring] for ring in polygon]
+            for polygon in _polygons(getattr(value, "__geo_interface__", value))
+        ]
+    except (TypeError, KeyError, AttributeError):
+        raise ValueError(f"{show(value)} is not GeoJSON. Give one or more polygons.") from None
+    return {"type": "MultiPolygon", "coordinates": polygons}
+
+
+def _polygons(geojson: Any) -> Iterator[Any]:
+    match geojson["type"]:
+        case "Polygon":
+            yield geojson["coordinates"]
+        case "MultiPolygon":
+            yield from geojson["coordinates"]
+        case "Feature":
+            yield from _polygons(geojson["geometry"])
+        case "FeatureCollection" | "GeometryCollection":
+            for member in geojson.get("features", geojson.get("geometries")):
+                yield from _polygons(member)
+        case other:
+            raise ValueError(f"holds a {show(other)}, which has no inside. Draw polygons only.")
+
+
+def _degrees(lon: float, lat: float) -> tuple[float, float]:
+    if not (-360 <= lon <= 360 and -90 <= lat <= 90):
+        raise ValueError(
+            f"[{lon}, {lat}] is not [longitude, latitude] in degrees. Export it in WGS 84."
+        )
+    return lon, lat
+
+
+class Zone(Frozen):
+    """A sulphur zone of your own."""
+
+    name: Name
+    geometry: Annotated[Area, BeforeValidator(_as_area)]
+    sulphur_pct: Annotated[Number, Field(ge=0, le=10)] = 0.1
+    since: Date | None = None
+    scrubber_ban: bool = False

@@ -1,0 +1,135 @@
+"""The scenario: everything that a study is asked."""
+
+import dataclasses
+import datetime
+import hashlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PrivateAttr, field_validator, model_validator
+
+from slowsteam.errors import InputError, Key, suggest
+from slowsteam.model.base import ByName, Frozen, FrozenDict, Name, Number, Refusal, Whole
+from slowsteam.model.fuel import Fuel
+from slowsteam.model.geography import Date, Passage, Port, Zone
+from slowsteam.model.service import Service
+from slowsteam.model.ship import ShipClass
+
+FORMAT = 1
+FIRST_YEAR, LAST_YEAR = 2015, 2100
+_Price = Annotated[Number, Field(ge=0, le=1e5)]
+
+
+@dataclass(eq=False)
+class Origin:
+    """The files that a scenario was read from, for messages and to protect them."""
+
+    source: str = ""
+    files: list[Path] = field(default_factory=list)
+    parts: dict[Key, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def __eq__(self, other: object) -> bool:
+        # Two scenarios are equal by what they say, wherever they were stored.
+        return isinstance(other, Origin)
+
+    @contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if not error.source:
+                error.source = self.source
+                for length in range(len(error.key), 0, -1):
+                    if error.key[:length] in self.parts:
+                        error.source = self.parts[error.key[:length]]
+                        break
+            raise
+
+
+class Carbon(Frozen):
+    """Prices per tonne of CO2, or of CO2 equivalent for allowances."""
+
+    tax_usd_per_t: _Price | None = None
+    eua_usd_per_t: _Price | None = None
+
+
+class Scenario(Frozen):
+    """Prices, ships, services and the rules to apply. docs/scenario.md describes every key."""
+
+    format: Whole = FORMAT
+    name: Name | None = None
+    year: Annotated[Whole, Field(ge=FIRST_YEAR, le=LAST_YEAR)] | None = None
+    date: Date | None = None
+    rules: tuple[Name, ...] | None = None
+    fuels: ByName[Fuel] = FrozenDict()
+    carbon: Carbon = Field(default_factory=Carbon)
+    ship_classes: tuple[ShipClass, ...] = ()
+    services: tuple[Service, ...] = ()
+    ports: ByName[Port] = FrozenDict()
+    passages: ByName[Passage] = FrozenDict()
+    zones: tuple[Zone, ...] = ()
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    def replace(self, **changes: Any) -> Self:
+        changed = super().replace(**changes)
+        parts = {key: part for key, part in self._origin.parts.items() if key[0] not in changes}
+        changed._origin = dataclasses.replace(self._origin, parts=parts)
+        return changed
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, number: int) -> int:
+        if number != FORMAT:
+            raise ValueError(f"{number} is not known. Write {FORMAT}, or upgrade slowsteam.")
+        return number
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.date and not FIRST_YEAR <= self.date.year <= LAST_YEAR:
+            problem = f"{self.date} is out of range. Use a year from {FIRST_YEAR} to {LAST_YEAR}."
+            raise Refusal(problem, "date")
+        if self.date and self.year and self.date.year != self.year:
+            raise Refusal(f"{self.year} contradicts date, {self.date}. Remove one.", "year")
+        for table in ("ship_classes", "services", "zones"):
+            seen = set()
+            for index, entry in enumerate(getattr(self, table)):
+                if entry.name in seen:
+                    raise Refusal(
+                        f"{entry.name!r} is used twice. Rename one.", table, index, "name"
+                    )
+                seen.add(entry.name)
+        classes = [ship.name for ship in self.ship_classes]
+        for index, service in enumerate(self.services):
+            if service.ship_class is not None:
+                _check_class(service.ship_class, classes, "services", index, "ship_class")
+        for name, passage in self.passages.items():
+            if isinstance(passage.toll_usd, Mapping):
+                for tolled in passage.toll_usd:
+                    _check_class(tolled, classes, "passages", name, "toll_usd")
+                if free := [c for c in classes if c not in passage.toll_usd]:
+                    problem = f"has no toll for {free[0]!r}. Add one, or 0 if it pays none."
+                    raise Refusal(problem, "passages", name, "toll_usd")
+        return self
+
+
+def _check_class(name: str, classes: list[str], *key: str | int) -> None:
+    if name not in classes:
+        raise Refusal(f"{name!r} is not a ship class. {suggest(name, classes)}", *key)
+
+
+def rule_date(year: int | None, date: datetime.date | None, notes: list[str]) -> datetime.date:
+    """The day whose rules apply: the date, or else the last day of the year."""
+    if date is None and year is None:
+        year = datetime.date.today().year
+        notes.append(f"No year is set, so the rules are those of 31 December {year}.")
+    return date or datetime.date(year or 0, 12, 31)
+
+
+def digest(scenario: Scenario, *arguments: object) -> str:
+    text = scenario.model_dump_json(exclude_unset=True) + "".join(map(repr, arguments))
+    return hashlib.sha256(text.encode()).hexdigest()

@@ -1,0 +1,126 @@
+"""Ship classes and their engines."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from slowsteam.model.base import Frozen, Knots, Metres, Name, Number, Refusal, Size, Usd, Whole
+
+ShipType = Literal[
+    "container",
+    "bulk_carrier",
+    "tanker",
+    "gas_carrier",
+    "lng_carrier",
+    "general_cargo",
+    "refrigerated",
+    "combination",
+    "vehicle_carrier",
+    "ro_ro",
+    "ro_pax",
+    "cruise",
+    "other",
+]
+_Load = Annotated[Number, Field(ge=0, le=1)]
+_Efficiency = Annotated[Number, Field(ge=0.3, le=1)]
+_Sfc = Annotated[Number, Field(ge=50, le=2000)]
+_TonnesPerDay = Annotated[Number, Field(ge=0, le=5000)]
+
+
+def _listed(value: Any) -> Any:
+    return (value,) if isinstance(value, str) else value
+
+
+class FuelPoint(Frozen):
+    """The main engine's measured consumption at one speed."""
+
+    speed_kn: Knots
+    t_per_day: Annotated[_TonnesPerDay, Field(gt=0)]
+
+
+class Consumption(Frozen):
+    """The main engine's fuel curve: a power law, engine data or measured points."""
+
+    t_per_day: Annotated[_TonnesPerDay, Field(gt=0)] | None = None
+    at_kn: Knots | None = None
+    exponent: Annotated[Number, Field(gt=1, le=10)] = 3.0
+    power_kw: Size | None = None
+    sfc_g_per_kwh: _Sfc | None = None
+    load: Annotated[_Load, Field(gt=0)] = 1.0
+    sfc_curve: Literal["flat", "by_load", "by_speed"] = "flat"
+    weather: _Efficiency = 1.0
+    fouling: _Efficiency = 1.0
+    points: tuple[FuelPoint, ...] | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.points is not None:
+            _check_form(self, ("points",), ("weather", "fouling"))
+            if len({point.speed_kn for point in self.points}) < 2:
+                raise Refusal("holds fewer than two speeds. Measure at more speeds.", "points")
+        elif self.power_kw is not None:
+            optional = ("exponent", "load", "sfc_curve", "weather", "fouling")
+            _check_form(self, ("power_kw", "sfc_g_per_kwh", "at_kn"), optional)
+        elif self.t_per_day is not None:
+            _check_form(self, ("t_per_day", "at_kn"), ("exponent", "weather", "fouling"))
+        else:
+            raise Refusal("gives no fuel curve. Set t_per_day, power_kw or points.")
+        return self
+
+
+class Auxiliary(Frozen):
+    """An auxiliary engine or a boiler. In port it runs as at sea, unless told otherwise."""
+
+    power_kw: Size | None = None
+    sfc_g_per_kwh: _Sfc | None = None
+    load: _Load = 1.0
+    port_load: _Load | None = None
+    t_per_day: _TonnesPerDay | None = None
+    port_t_per_day: _TonnesPerDay | None = None
+    fuel: Name | None = None
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        if self.power_kw is not None:
+            _check_form(self, ("power_kw", "sfc_g_per_kwh"), ("load", "port_load", "fuel"))
+        else:
+            _check_form(self, ("t_per_day",), ("port_t_per_day", "fuel"))
+        return self
+
+
+def _check_form(given: Frozen, required: tuple[str, ...], optional: tuple[str, ...]) -> None:
+    for name, field in type(given).model_fields.items():
+        value = getattr(given, name)
+        if name in required and value is None:
+            raise Refusal(f"is missing. This form needs {' and '.join(required)}.", name)
+        if name not in required + optional and value != field.default:
+            raise Refusal(f"{value!r} has no meaning beside {required[0]}. Remove one.", name)
+
+
+class ShipClass(Frozen):
+    """Identical ships, and how many of them there are."""
+
+    name: Name
+    cost_usd_per_week: Usd
+    speed_max_kn: Knots
+    fuel: Name
+    consumption: Consumption
+    available: Annotated[Whole, Field(ge=0, le=100_000)] | None = None
+    speed_min_kn: Annotated[Number, Field(ge=0)] = 0.0
+    eca_fuel: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = ()
+    scrubber: bool = False
+    auxiliaries: tuple[Auxiliary, ...] = ()
+    boilers: tuple[Auxiliary, ...] = ()
+    type: ShipType = "container"
+    gt: Size | None = None
+    capacity_teu: Size | None = None
+    draught_m: Metres | None = None
+    beam_m: Metres | None = None
+    length_m: Metres | None = None
+
+    @model_validator(mode="after")
+    def _speeds_in_order(self) -> Self:
+        if self.speed_min_kn > self.speed_max_kn:
+            problem = f"{self.speed_min_kn:g} is above speed_max_kn, {self.speed_max_kn:g}."
+            raise Refusal(f"{problem} Lower it.", "speed_min_kn")
+        return self

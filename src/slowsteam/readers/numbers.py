@@ -1,0 +1,53 @@
+"""Numbers as spreadsheets write them: decimal commas and thousands separators."""
+
+import re
+from collections.abc import Iterable
+
+from slowsteam.errors import show
+
+_SPACERS = str.maketrans(dict.fromkeys("'\u2019\u00a0\u202f\u2009", " ") | {"\u2212": "-"})
+
+
+def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    whole = rf"\d*|[1-9]\d{{0,2}}(?:[{thousands} ]\d{{3}})+"
+    return re.compile(rf"[+-]?(?=[{decimal}]?\d)(?:{whole})(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+
+
+def _readings(text: str) -> dict[str, float]:
+    """The text's value under each decimal mark with which it is a number."""
+    text = text.translate(_SPACERS)
+    return {
+        mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
+        for mark, pattern in _PATTERNS.items()
+        if pattern.fullmatch(text)
+    }
+
+
+def decimal_mark(texts: Iterable[str], delimiter: str) -> str | None:
+    """The mark that a table's numbers settle, or None if they leave it open."""
+    texts = [text for text in texts if "." in text or "," in text]
+    settled = {next(iter(marks)) for text in texts if len(marks := _readings(text)) == 1}
+    if len(settled) == 1:
+        return settled.pop()
+    # Where commas part the cells and no number holds one, 1.860 is not a thousand and more.
+    if not settled and delimiter == "," and not any("," in text for text in texts):
+        return "."
+    return None
+
+
+def number(text: str, mark: str | None) -> float:
+    readings = _readings(text)
+    if mark in readings:
+        return readings[mark]
+    if len(set(readings.values())) == 1:
+        return next(iter(readings.values()))
+    if not readings:
+        raise ValueError(f"{show(text)} is not a number. Write digits, with no unit.")
+    low, high = sorted(readings.values())
+    raise ValueError(
+        f"{show(text)} could be {low:g} or {high:g}, and no other number in the table tells. "
+        f"Write {high:.0f}, or {low:.4f}."
+    )

@@ -1,0 +1,171 @@
+"""A scenario file, with the tables and zones that it names."""
+
+import os
+import typing
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from slowsteam.errors import InputError, Key, show
+from slowsteam.model.fuel import Fuel
+from slowsteam.model.geography import Port
+from slowsteam.model.scenario import Origin, Scenario
+from slowsteam.model.service import Call, LegPath, Service
+from slowsteam.model.ship import FuelPoint, ShipClass
+from slowsteam.readers.documents import read_document
+from slowsteam.readers.settings import apply_setting
+from slowsteam.readers.table import Column, Row, read_table
+
+_EACH = "*"
+# The keys that may name a table, outer ones first, and what a row of each is.
+_TABLES: dict[tuple[str, ...], type[BaseModel]] = {
+    ("fuels",): Fuel,
+    ("ports",): Port,
+    ("ship_classes",): ShipClass,
+    ("ship_classes", _EACH, "consumption", "points"): FuelPoint,
+    ("services",): Service,
+    ("services", _EACH, "calls"): Call,
+    ("services", _EACH, "calls", _EACH, "paths"): LegPath,
+}
+_ALIASES = {
+    "port": ("port name", "locode", "UN/LOCODE"),
+    "hours": ("port hours", "hours in port", "stay hours"),
+    "nm": ("distance nm", "nautical miles"),
+    "speed_kn": ("speed", "knots"),
+    "lat": ("latitude",),
+    "lon": ("longitude",),
+}
+
+
+def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a scenario from TOML or JSON.
+
+    ``changes`` maps keys such as ``"fuels.MGO.price_usd_per_t"`` to the values that replace the
+    file's. Raises `InputError`, which names the file, the key and the remedy.
+    """
+    path = Path(path)
+    origin = Origin(str(path), [path])
+    return _scenario(read_document(path, origin.notes), path.parent, origin, changes or {})
+
+
+def from_changes(changes: Mapping[str, Any]) -> Scenario:
+    """A scenario that has no file."""
+    return _scenario({}, Path(), Origin(), changes)
+
+
+def _scenario(
+    document: dict[str, Any], folder: Path, origin: Origin, changes: Mapping[str, Any]
+) -> Scenario:
+    with origin.named_in_errors():
+        _read_named_files(document, folder, origin)
+        for key, value in changes.items():
+            source = f"{origin.source} with --set {key}".removeprefix(" with ")
+            try:
+                origin.parts[apply_setting(document, key, value)] = source
+            except InputError as error:
+                raise InputError(error.problem, error.key, source) from None
+            _read_named_files(document, folder, origin)
+        scenario = Scenario(**document)
+    scenario._origin = origin
+    return scenario
+
+
+def _read_named_files(document: dict[str, Any], folder: Path, origin: Origin) -> None:
+    for pattern in [*_TABLES, ("zones", _EACH, "geometry")]:
+        for holder, key in list(_file_names(document, pattern, ())):
+            path = folder / holder[pattern[-1]]
+            origin.files.append(path)
+            if pattern in _TABLES:
+                holder[pattern[-1]] = _table(path, _TABLES[pattern], key, origin)
+            else:
+                holder[pattern[-1]] = read_document(path, origin.notes)
+                origin.parts[key] = str(path)
+
+
+def _file_names(value: Any, pattern: tuple[str, ...], key: Key) -> Iterator[tuple[Any, Key]]:
+    """Each table whose key matches the pattern's last part and holds text."""
+    if pattern[0] == _EACH:
+        for index, entry in enumerate(value if isinstance(value, list) else ()):
+            yield from _file_names(entry, pattern[1:], (*key, index))
+    elif isinstance(value, dict) and pattern[0] in value:
+        if len(pattern) > 1:
+            yield from _file_names(value[pattern[0]], pattern[1:], (*key, pattern[0]))
+        elif isinstance(value[pattern[0]], str):
+            yield value, (*key, pattern[0])
+
+
+def _table(path: Path, model: type[BaseModel], key: Key, origin: Origin) -> Any:
+    columns = _columns(model)
+    if model is Service:
+        del columns["name"]
+        columns |= {"service": Column(required=True), **_columns(Call)}
+        return _services(read_table(path, columns, origin.notes), origin)
+    if model not in (Fuel, Port):
+        rows = read_table(path, columns, origin.notes)
+        origin.parts |= {(*key, index): row.source for index, row in enumerate(rows)}
+        return [_nested(row.cells) for row in rows]
+    columns["name"] = Column(required=True, aliases=(model.__name__,))
+    entries = {}
+    for row in read_table(path, columns, origin.notes):
+        name = row.cells.pop("name", "")
+        if not name or name in entries:
+            raise InputError(f"name {name!r} is empty or repeated. Change it.", source=row.source)
+        entries[name] = row.cells
+        origin.parts[(*key, name)] = row.source
+    return entries
+
+
+def _services(rows: list[Row], origin: Origin) -> list[dict[str, Any]]:
+    """A row is a call. A service's own cells need filling only once, as merged cells leave them."""
+    services: dict[str, dict[str, Any]] = {}
+    name = None
+    for cells, source in rows:
+        name = cells.pop("service", name)
+        if name is None:
+            raise InputError("names no service. Fill in the service column.", source=source)
+        service = services.setdefault(name, {"name": name, "calls": []})
+        key = ("services", list(services).index(name))
+        origin.parts.setdefault(key, source)
+        origin.parts[(*key, "calls", len(service["calls"]))] = source
+        for column in [column for column in cells if column in Service.model_fields]:
+            value = cells.pop(column)
+            if service.setdefault(column, value) != value:
+                problem = f"{column} is {show(value)} here, and {show(service[column])} above."
+                raise InputError(f"{problem} Make them agree.", source=source)
+        service["calls"].append(cells)
+    return list(services.values())
+
+
+def _columns(model: type[BaseModel]) -> dict[str, Column]:
+    """A column for each single value of the model, and dotted ones for a table inside it."""
+    columns = {}
+    for name, field in model.model_fields.items():
+        types = set(_leaves(field.annotation))
+        inner = [t for t in types if isinstance(t, type) and issubclass(t, BaseModel)]
+        if not inner:
+            kind: Any = "number" if types & {int, float} else "text" if str in types else "other"
+            columns[name] = Column(kind, field.is_required(), _ALIASES.get(name, ()))
+        elif field.annotation is inner[0]:
+            for part, column in _columns(inner[0]).items():
+                columns[f"{name}.{part}"] = Column(column.kind, aliases=(part,))
+    return columns
+
+
+def _leaves(annotation: Any) -> Iterator[Any]:
+    if typing.get_origin(annotation) is typing.Annotated:
+        yield from _leaves(typing.get_args(annotation)[0])
+    elif typing.get_args(annotation):
+        for argument in typing.get_args(annotation):
+            yield from _leaves(argument)
+    else:
+        yield annotation
+
+
+def _nested(cells: Mapping[str, Any]) -> dict[str, Any]:
+    entry: dict[str, Any] = {}
+    for name, value in cells.items():
+        outer, _, inner = name.rpartition(".")
+        (entry.setdefault(outer, {}) if outer else entry)[inner] = value
+    return entry

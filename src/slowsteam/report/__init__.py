@@ -1,0 +1,1 @@
+"""What all studies' outputs are built from: tables, charts, the map, the page and the workbook."""

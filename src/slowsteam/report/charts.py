@@ -1,0 +1,130 @@
+"""Plotly figures as plain values, in one look."""
+
+import html
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+Figure = dict[str, Any]
+
+INK, MUTED, GRID = "#12344d", "#5f7282", "#e3e9ee"
+ECA_FILL, ECA_LINE = "rgba(38,166,124,0.17)", "rgba(24,128,94,0.65)"
+SERIES = ("#12344d", "#2f7fb5", "#e08a1e", "#26a67c", "#8a63b8", "#c4483f")
+
+
+def label(text: str) -> str:
+    """Plotly reads tags and %{...} in labels, so users' text is escaped."""
+    return html.escape(text, quote=False).replace("%{", "&#37;{")
+
+
+def layout(height: int, **parts: Any) -> dict[str, Any]:
+    return {
+        "height": height,
+        "font": {"family": "system-ui, sans-serif", "size": 13, "color": INK},
+        "margin": {"l": 10, "r": 10, "t": 10, "b": 10},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "legend": {"orientation": "h", "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "hoverlabel": {"bgcolor": "white", "font": {"color": INK}, "align": "left"},
+        **parts,
+    }
+
+
+def _axis(title: str = "", /, **parts: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 8},
+        "gridcolor": GRID,
+        "zeroline": False,
+        "automargin": True,
+        "fixedrange": True,
+        **parts,
+    }
+
+
+def stacked_bars(names: Sequence[str], series: Mapping[str, Sequence[float]], unit: str) -> Figure:
+    rows = list(range(len(names)))
+    bars = [
+        {
+            "type": "bar",
+            "orientation": "h",
+            "name": title,
+            "x": list(values),
+            "y": rows,
+            "marker": {"color": colour},
+            "hovertemplate": f"{title}: %{{x:,.0f}}<extra></extra>",
+        }
+        for (title, values), colour in zip(series.items(), SERIES * len(series), strict=False)
+        if any(values)
+    ]
+    ticks = {"tickvals": rows, "ticktext": [label(name) + "  " for name in names]}
+    axes = {"xaxis": _axis(unit), "yaxis": _axis(autorange="reversed", showgrid=False, **ticks)}
+    return {"data": bars, "layout": layout(110 + 36 * len(names), barmode="relative", **axes)}
+
+
+def speed_profile(
+    nm: Sequence[float],
+    speed_kn: Sequence[float],
+    in_eca: Sequence[bool],
+    ports: Sequence[tuple[float, str]],
+) -> Figure:
+    """Speed along a round trip. Ports are (miles from the start, name)."""
+    edges = np.append(0, np.cumsum(nm)).round(1).tolist()
+    top_kn = 1.12 * max(speed_kn)
+    bands = [(edges[i], edges[i + 1]) for i, inside in enumerate(in_eca) if inside]
+    shade = {
+        "name": "In an ECA",
+        "x": [x for a, b in bands for x in (a, a, b, b, None)],
+        "y": [0, top_kn, top_kn, 0, None] * len(bands),
+        "mode": "none",
+        "fill": "toself",
+        "fillcolor": ECA_FILL,
+        "hoverinfo": "skip",
+    }
+    steps = {
+        "name": "Speed",
+        "x": edges,
+        "y": [*speed_kn, speed_kn[-1]],
+        "mode": "lines",
+        "line": {"shape": "hv", "color": SERIES[1], "width": 2.5},
+        "hovertemplate": "%{y:.1f} kn from mile %{x:,.0f}<extra></extra>",
+    }
+    # Names that would overprint are left to the hover label.
+    named, last_nm = [], -np.inf
+    for at_nm, name in ports:
+        if at_nm - last_nm > edges[-1] / 55:
+            named.append((at_nm, label(name)))
+            last_nm = at_nm
+    calls = {
+        "name": "Call",
+        "x": [at_nm for at_nm, _ in ports],
+        "y": [0] * len(ports),
+        "text": [label(name) for _, name in ports],
+        "mode": "markers",
+        "marker": {"color": INK, "size": 7},
+        "cliponaxis": False,
+        "hovertemplate": "%{text}, mile %{x:,.0f}<extra></extra>",
+    }
+    ticks = {"tickvals": [x for x, _ in named], "ticktext": [n for _, n in named], "tickangle": -45}
+    axes = {
+        "xaxis": _axis(range=[0, edges[-1]], ticks="outside", **ticks),
+        "yaxis": _axis("Knots", range=[0, top_kn]),
+    }
+    return {"data": [shade] * bool(bands) + [steps, calls], "layout": layout(290, **axes)}
+
+
+def trade_off(series: Mapping[str, Sequence[tuple[float, float]]]) -> Figure:
+    """Total miles against ECA miles, a line for each pair of places."""
+    lines = [
+        {
+            "name": label(name),
+            "x": [eca_nm for _, eca_nm in paths],
+            "y": [nm for nm, _ in paths],
+            "mode": "lines+markers",
+            "line": {"color": SERIES[(index + 1) % len(SERIES)]},
+            "hovertemplate": "%{y:,.0f} nm, %{x:,.0f} in ECAs<extra></extra>",
+        }
+        for index, (name, paths) in enumerate(series.items())
+    ]
+    axes = {"xaxis": _axis("Miles in ECAs"), "yaxis": _axis("Miles in all", tickformat=",")}
+    return {"data": lines, "layout": layout(340, **axes)}

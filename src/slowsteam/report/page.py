@@ -1,0 +1,56 @@
+"""A report as one HTML file that needs no network."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import resources
+from typing import Any, NamedTuple
+
+from slowsteam.report.charts import Figure
+from slowsteam.report.tables import Table
+
+
+class Tile(NamedTuple):
+    value: str
+    caption: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """Blocks are paragraphs, lists of points, tables, figures, and sections that fold."""
+
+    title: str
+    blocks: Sequence["str | list[str] | Table | Figure | Section"]
+    folded: bool = False
+
+
+def page(
+    subject: str,
+    headline: str,
+    lead: str,
+    tiles: Sequence[Tile],
+    sections: Sequence[Section],
+    record: dict[str, Any],
+) -> bytes:
+    import jinja2
+
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("slowsteam.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    templates.tests["table"] = lambda block: isinstance(block, Table)
+    templates.tests["section"] = lambda block: isinstance(block, Section)
+    plotly = resources.files("plotly").joinpath("package_data/plotly.min.js")
+    html = templates.get_template("page.html").render(
+        subject=subject,
+        headline=headline,
+        lead=lead,
+        tiles=tiles,
+        sections=sections,
+        record=record,
+        plotly=plotly.read_text(encoding="utf-8"),
+    )
+    return html.encode()

@@ -1,0 +1,90 @@
+"""One description of a table, shown in the terminal, on the page and in the workbook."""
+
+import io
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+class Column(NamedTuple):
+    key: str
+    title: str
+    # None for text.
+    decimals: int | None = None
+    summed: bool = False
+
+    def text(self, value: Any) -> str:
+        if value is None:
+            return ""
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        if isinstance(value, list):
+            return ", ".join(value)
+        if self.decimals is None:
+            return str(value)
+        # Adding zero turns a rounded -0 into 0.
+        return f"{round(value, self.decimals) + 0:,.{self.decimals}f}"
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column]
+    rows: Sequence[Mapping[str, Any]]
+
+    def without_empty(self) -> "Table":
+        """The table without the columns that hold nothing but zeros and blanks."""
+        used = [c for c in self.columns if any(row[c.key] for row in self.rows)]
+        return Table(self.title, used, self.rows)
+
+    @property
+    def totals(self) -> list[Any] | None:
+        if len(self.rows) < 2 or not any(column.summed for column in self.columns):
+            return None
+        sums = [sum(r[c.key] for r in self.rows) if c.summed else None for c in self.columns]
+        return ["Total", *sums[1:]]
+
+    @property
+    def cells(self) -> list[list[str]]:
+        return [[column.text(row[column.key]) for column in self.columns] for row in self.rows]
+
+    @property
+    def total_cells(self) -> list[str] | None:
+        if (totals := self.totals) is None:
+            return None
+        return [totals[0], *(c.text(v) for c, v in zip(self.columns[1:], totals[1:], strict=True))]
+
+
+def printable(text: str) -> str:
+    """The text without characters that would command a terminal."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def plain_text(blocks: Iterable[str | Table], width: int = 100) -> str:
+    from rich import box, console, table, text
+
+    output = io.StringIO()
+    screen = console.Console(file=output, width=width, color_system=None)
+    for block in blocks:
+        if isinstance(block, str):
+            screen.print(text.Text(printable(block)), end="\n\n")
+            continue
+        grid = table.Table(
+            box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1)
+        )
+        for column in block.columns:
+            side: Any = "left" if column.decimals is None else "right"
+            grid.add_column(column.title, justify=side, overflow="fold")
+        for cells in [*block.cells, *filter(None, [block.total_cells])]:
+            grid.add_row(*(text.Text(printable(cell)) for cell in cells))
+        if block.title:
+            screen.print(text.Text(printable(block.title)))
+        screen.print(grid, "")
+    return "\n".join(line.rstrip() for line in output.getvalue().strip("\n").split("\n")).rstrip()
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -1,0 +1,77 @@
+function draw(figure) {
+  const source = figure.querySelector("script");
+  if (!source || figure.closest("details:not([open])")) return;
+  const spec = JSON.parse(source.textContent);
+  const plot = document.createElement("div");
+  figure.replaceChildren(plot);
+  if (spec.views) drawMap(figure, plot, spec);
+  else Plotly.newPlot(plot, spec.data, spec.layout, { responsive: true, displayModeBar: false });
+}
+
+async function drawMap(figure, plot, spec) {
+  const ranges = ([west, south, east, north]) => {
+    const margin = 0.06 * Math.max(east - west, 2 * (north - south), 1);
+    return { x: [west - margin, east + margin], y: [south - margin, north + margin] };
+  };
+  const whole = ranges(spec.views[0].box);
+  spec.layout.xaxis.range = whole.x;
+  spec.layout.yaxis.range = whole.y;
+  await Plotly.newPlot(plot, spec.data, spec.layout, {
+    responsive: true,
+    scrollZoom: true,
+    displayModeBar: true,
+    displaylogo: false,
+    doubleClick: "reset",
+    modeBarButtons: [["zoomIn2d", "zoomOut2d", "resetScale2d", "toImage"]],
+  });
+  plot.on("plotly_relayout", (change) => "annotations" in change || namePorts(plot));
+  namePorts(plot);
+  if (spec.views.length < 3) return;
+
+  const buttons = document.createElement("nav");
+  spec.views.forEach((view, index) => {
+    const button = buttons.appendChild(document.createElement("button"));
+    button.textContent = view.name;
+    button.setAttribute("aria-pressed", index === 0);
+    button.onclick = async () => {
+      for (const other of buttons.children) other.setAttribute("aria-pressed", other === button);
+      const visible = plot.data.map((trace) => !index || (trace.meta ?? index - 1) === index - 1);
+      const { x, y } = ranges(view.box);
+      await Plotly.update(plot, { visible }, { "xaxis.range": x, "yaxis.range": y });
+      namePorts(plot);
+    };
+  });
+  figure.prepend(buttons);
+}
+
+// Names as many ports as fit at this zoom, each on whichever side is free.
+function namePorts(plot) {
+  const [west, east] = plot.layout.xaxis.range;
+  const [south, north] = plot.layout.yaxis.range;
+  const pixels = plot.clientWidth / (east - west);
+  const taken = [], annotations = [], named = new Set();
+  for (const trace of plot.data) {
+    if (trace.name !== "ports" || trace.visible === false) continue;
+    trace.text.forEach((text, i) => {
+      const x = trace.x[i], y = trace.y[i], width = 7.5 * text.length + 8;
+      if (named.has(text + x) || x < west || x > east || y < south || y > north) return;
+      for (const side of [-1, 1]) {
+        const left = (x - west) * pixels - (side < 0 ? width : 0), top = y * pixels;
+        if (left < 0 || left + width > plot.clientWidth) continue;
+        if (taken.some((t) => left < t.right && left + width > t.left && Math.abs(top - t.top) < 15)) continue;
+        taken.push({ left, right: left + width, top });
+        named.add(text + x);
+        annotations.push({
+          x, y, text, showarrow: false, xanchor: side < 0 ? "right" : "left", xshift: 5 * side,
+          font: { size: 11.5 }, bgcolor: "rgba(255,255,255,0.72)", borderpad: 0,
+        });
+        break;
+      }
+    });
+  }
+  Plotly.relayout(plot, { annotations });
+}
+
+const drawAll = () => document.querySelectorAll("figure").forEach(draw);
+document.addEventListener("toggle", drawAll, true);
+drawAll();

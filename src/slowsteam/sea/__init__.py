@@ -1,0 +1,1 @@
+"""Land, ports, zones and the router."""

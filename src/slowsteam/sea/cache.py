@@ -1,0 +1,58 @@
+"""Paths kept on disk between runs. The cache only saves time: any fault in it is a miss."""
+
+import contextlib
+import functools
+import hashlib
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import platformdirs
+
+from slowsteam.files import write_atomically
+from slowsteam.model.voyage import Water
+from slowsteam.sea.track import Track
+
+
+def read(question: object) -> list[Track] | None:
+    try:
+        checksum, text = _path(question).read_bytes().split(b"\n", 1)
+    except (OSError, ValueError):
+        return None
+    if checksum != hashlib.sha256(text).hexdigest().encode():
+        return None
+    return [
+        Track(
+            tuple((nm, Water(*water)) for nm, water in pieces),
+            tuple(map(tuple, passages)),
+            np.array(line),
+        )
+        for pieces, passages, line in json.loads(text)
+    ]
+
+
+def write(question: object, tracks: list[Track]) -> None:
+    text = json.dumps(
+        [(t.pieces, t.passages, np.asarray(t.line).tolist()) for t in tracks]
+    ).encode()
+    with contextlib.suppress(OSError):
+        write_atomically(
+            {_path(question): hashlib.sha256(text).hexdigest().encode() + b"\n" + text}
+        )
+
+
+def _path(question: object) -> Path:
+    folder = os.environ.get("SLOWSTEAM_CACHE") or platformdirs.user_cache_dir("slowsteam")
+    name = hashlib.sha256(repr((_router_digest(), question)).encode()).hexdigest()[:40]
+    return Path(folder) / "paths" / name
+
+
+@functools.cache
+def _router_digest() -> str:
+    """Paths depend on the router's code and data, so both are part of every key."""
+    digest = hashlib.sha256()
+    here = Path(__file__).parent
+    for path in sorted([*here.glob("*.py"), *here.glob("data/*")]):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()

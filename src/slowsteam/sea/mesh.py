@@ -1,0 +1,98 @@
+"""The packaged graph of straight tracks between capes, channels and zone boundaries."""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slowsteam.arrays import Floats, Ints
+from slowsteam.sea import passages
+from slowsteam.sea.obstacles import Obstacles
+from slowsteam.sea.packed import DATA, unpack_lines
+from slowsteam.sea.sphere import distance_nm, to_xyz
+from slowsteam.sea.zones import Zones
+
+SHARE_STEPS = 65535
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Nodes are the obstacles' corners and then other points. Each edge is listed once."""
+
+    obstacles: Obstacles
+    nodes: Floats
+    # The nodes after the corners that lie in open water, and so can be steered for.
+    waypoints: Ints
+    first: Ints
+    second: Ints
+    nm: Floats
+    eca_nm: Floats
+    gates: Ints
+
+    def seen_from(self, point: Floats) -> Ints:
+        """The nodes that a shortest path from a point in open water could reach first."""
+        wanted = np.concatenate([self.obstacles.tangent_corners(point), self.waypoints])
+        return wanted[self.obstacles.outline.visible(point, self.nodes[wanted])]
+
+
+@functools.cache
+def packed() -> dict[str, np.ndarray]:
+    with np.load(DATA / "mesh.npz") as file:
+        return dict(file)
+
+
+@functools.cache
+def _without_zones() -> Mesh:
+    arrays = packed()
+    obstacles = Obstacles(unpack_lines("rings", arrays), np.cumsum(arrays["corner_steps"]))
+    nodes = np.vstack([obstacles.corners, to_xyz(arrays["points"])])
+    first = np.repeat(np.arange(len(nodes)), arrays["edge_counts"])
+    second = np.cumsum(arrays["edge_steps"])
+    return Mesh(
+        obstacles,
+        nodes,
+        len(obstacles.corners) + np.flatnonzero(arrays["point_is_open"]),
+        first,
+        second,
+        distance_nm(nodes.take(first, axis=0), nodes.take(second, axis=0)),
+        np.zeros(len(first)),
+        arrays["edge_gates"].astype(np.intp),
+    )
+
+
+def mesh(ecas: Zones) -> Mesh:
+    """The mesh with each edge's miles in the zones, and crossing points on the user's own."""
+    base = _without_zones()
+    share = np.zeros(len(base.nm))
+    for zone in ecas.zones:
+        if zone.built_in:
+            share += packed()[f"share_{zone.key}"] / SHARE_STEPS
+    base = replace(base, eca_nm=np.minimum(share, 1) * base.nm)
+    own = [zone for zone in ecas.zones if not zone.built_in]
+    return _with_own_zones(base, Zones(own), ecas) if own else base
+
+
+def _with_own_zones(base: Mesh, own: Zones, ecas: Zones) -> Mesh:
+    points = np.vstack([zone.crossing_points() for zone in own.zones])
+    points = points[base.obstacles.is_open(points)]
+    added = len(base.nodes) + np.arange(len(points))
+    wider = replace(
+        base, nodes=np.vstack([base.nodes, points]), waypoints=np.append(base.waypoints, added)
+    )
+    seen = [wider.seen_from(point) for point in points]
+    seen = [others[others < node] for node, others in zip(added, seen, strict=True)]
+    first = np.append(base.first, np.repeat(added, [len(others) for others in seen]))
+    second = np.concatenate([base.second, *seen])
+    a, b, new = wider.nodes[first], wider.nodes[second], slice(len(base.first), None)
+    changed = own.inside_nm(a, b) > 0
+    changed[new] = True
+    eca_nm = np.append(base.eca_nm, np.zeros(len(a[new])))
+    eca_nm[changed] = ecas.inside_nm(a[changed], b[changed])
+    return replace(
+        wider,
+        first=first,
+        second=second,
+        nm=np.append(base.nm, distance_nm(a[new], b[new])),
+        eca_nm=eca_nm,
+        gates=np.append(base.gates, passages.crossed_bits(a[new], b[new])),
+    )

@@ -1,0 +1,124 @@
+"""Canals and straits: where they are, who fits, and what they cost."""
+
+import functools
+import tomllib
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from slowsteam.arrays import Floats, Ints
+from slowsteam.errors import InputError, at, suggest
+from slowsteam.model.geography import Passage
+from slowsteam.model.ship import ShipClass
+from slowsteam.sea.names import fold
+from slowsteam.sea.outline import Outline
+from slowsteam.sea.packed import DATA
+from slowsteam.sea.sphere import to_xyz
+
+CANALS = ("suez", "panama", "kiel", "st_lawrence_seaway")
+_ARCTIC = ("northeast_passage", "northwest_passage")
+_ALIASES = {
+    "arctic": _ARCTIC,
+    "northernsearoute": _ARCTIC[:1],
+    "redsea": ("bab_el_mandeb",),
+    "babalmandab": ("bab_el_mandeb",),
+    "bosphorus": ("bosporus",),
+}
+
+
+class Gate(NamedTuple):
+    title: str
+    line: Floats
+    terms: Passage
+
+
+@functools.cache
+def built_in() -> Mapping[str, Gate]:
+    listed = tomllib.loads((DATA / "passages.toml").read_text(encoding="utf-8"))
+    return {
+        key: Gate(entry.pop("title"), to_xyz(entry.pop("gate")), Passage(**entry))
+        for key, entry in listed.items()
+    }
+
+
+def title(key: str) -> str:
+    return built_in()[key].title
+
+
+def named(name: str) -> tuple[str, ...]:
+    """The keys that a user's name stands for: "Suez Canal" is suez, and "arctic" is two."""
+    for key, gate in built_in().items():
+        if fold(name) in (fold(key), fold(gate.title)):
+            return (key,)
+    if fold(name) in _ALIASES:
+        return _ALIASES[fold(name)]
+    raise InputError(f"{name!r} is not a known passage. {suggest(name, [*built_in(), 'arctic'])}")
+
+
+def bits(keys: Iterable[str]) -> int:
+    order = list(built_in())
+    return sum(1 << order.index(key) for key in set(keys))
+
+
+def crossed(a: Floats, b: Floats) -> tuple[Ints, Floats, Ints]:
+    """For each crossing of a gate by the arcs: the arc, the fraction along it, and the gate."""
+    return _outline().crossings(a, b)
+
+
+def crossed_bits(a: Floats, b: Floats) -> Ints:
+    arc, _, gate = crossed(a, b)
+    mask = np.zeros(len(a), dtype=np.intp)
+    np.bitwise_or.at(mask, arc, 1 << gate)
+    return mask
+
+
+@functools.cache
+def _outline() -> Outline:
+    return Outline(gate.line for gate in built_in().values())
+
+
+class Passages:
+    """The built-in passages with a scenario's changes."""
+
+    def __init__(self, changes: Mapping[str, Passage]) -> None:
+        self.terms = {key: gate.terms for key, gate in built_in().items()}
+        self.given: dict[str, set[str]] = {key: set() for key in self.terms}
+        for name, change in changes.items():
+            with at("passages", name):
+                for key in named(name):
+                    given = {field: getattr(change, field) for field in change.model_fields_set}
+                    self.terms[key] = self.terms[key].replace(**given)
+                    self.given[key] |= change.model_fields_set
+
+    def closed_to(self, ship: ShipClass | None) -> frozenset[str]:
+        return frozenset(
+            key
+            for key, terms in self.terms.items()
+            if terms.closed or (ship and any(size > most for size, most in _sizes(ship, terms)))
+        )
+
+    def toll_usd(self, key: str, ship: ShipClass) -> float:
+        toll = self.terms[key].toll_usd
+        return toll[ship.name] if isinstance(toll, Mapping) else toll
+
+    def costly_for(self, ship: ShipClass) -> frozenset[str]:
+        return frozenset(
+            k for k, t in self.terms.items() if t.delay_hours or self.toll_usd(k, ship)
+        )
+
+    def is_unchecked(self, key: str, ship: ShipClass) -> bool:
+        """Whether the passage is too small for some container ships, and the class has no size."""
+        return self.terms[key].max_teu is not None and not _sizes(ship, self.terms[key])
+
+
+def _sizes(ship: ShipClass, terms: Passage) -> list[tuple[float, float]]:
+    """(size, limit) wherever both are known. Capacity stands in for dimensions not given."""
+    pairs = [
+        (ship.draught_m, terms.max_draught_m),
+        (ship.beam_m, terms.max_beam_m),
+        (ship.length_m, terms.max_length_m),
+    ]
+    if all(most is None for _, most in pairs) or any(m and s is None for s, m in pairs):
+        pairs.append((ship.capacity_teu, terms.max_teu))
+    return [(size, most) for size, most in pairs if size is not None and most is not None]

@@ -1,0 +1,103 @@
+"""From what a user calls a place to all that the rules and the router need to know of it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from slowsteam.errors import InputError, at, suggest
+from slowsteam.model.geography import Port
+from slowsteam.model.voyage import ECA, OPEN_SEA, Place, Water
+from slowsteam.rules import sulphur
+from slowsteam.sea.names import fold
+from slowsteam.sea.ports import KnownPort, UnknownPort, country_code, gazetteer, position
+from slowsteam.sea.sphere import distance_nm, to_xyz
+from slowsteam.sea.zones import Zones
+
+# A position this near to a port is that port, for the rules.
+_SAME_PORT_NM = 10.0
+# A port of the user's this far from its built-in namesake is another place.
+_NAMESAKE_NM = 100.0
+
+
+class Places:
+    """The built-in ports with a scenario's additions and changes."""
+
+    def __init__(self, own: Mapping[str, Port], zones: Zones, notes: list[str]) -> None:
+        self._zones, self._notes = zones, notes
+        self._by_name: dict[str, tuple[str, Port, KnownPort | None]] = {}
+        self._by_port: dict[KnownPort, tuple[str, Port]] = {}
+        self._found: dict[str, Place] = {}
+        self.unused = set(own)
+        for name, port in own.items():
+            if port.country:
+                with at("ports", name, "country"):
+                    port = port.replace(country=country_code(port.country))
+            with at("ports", name):
+                known = self._built_in(name, port)
+                twin = self._by_name.get(fold(name)) or (known and self._by_port.get(known))
+                if twin:
+                    raise InputError(f"is the same port as {twin[0]!r}. Merge the two entries.")
+            self._by_name[fold(name)] = name, port, known
+            if known:
+                self._by_port[known] = name, port
+
+    def __getitem__(self, text: str) -> Place:
+        if text not in self._found:
+            self._found[text] = self._find(text)
+        return self._found[text]
+
+    def _find(self, text: str) -> Place:
+        if fold(text) in self._by_name and position(text) is None:
+            name, own, known = self._by_name[fold(text)]
+            self.unused.discard(name)
+            return self._place(name, own, known)
+        if lonlat := position(text):
+            nearest, away_nm = gazetteer().nearest(lonlat)
+            known = nearest if away_nm <= _SAME_PORT_NM else None
+        else:
+            known = self._known(text)
+        name, own = self._by_port.get(known, ("", Port())) if known else ("", Port())
+        self.unused.discard(name)
+        if lonlat:
+            here = own.replace(lon=lonlat[0], lat=lonlat[1])
+            return replace(self._place(text, here, known), name=text)
+        return self._place(text, own, known)
+
+    def _known(self, text: str) -> KnownPort:
+        try:
+            return gazetteer().find(text, self._notes)
+        except UnknownPort as error:
+            own = suggest(text, [name for name, _, _ in self._by_name.values()])
+            if own.startswith("Did you mean"):
+                error.problem = f"{text!r} is not a known port. {own}"
+            raise
+
+    def _built_in(self, name: str, own: Port) -> KnownPort | None:
+        """The built-in port that an entry changes, or None if it adds one."""
+        if position(name):
+            raise InputError("is a position. Give the port a name, with lat and lon.")
+        found = gazetteer().candidates(name)
+        if own.lon is not None and own.lat is not None:
+            here = to_xyz((own.lon, own.lat))
+            near = (p for p in found if distance_nm(here, to_xyz(p.lonlat)) < _NAMESAKE_NM)
+            return next(near, None)
+        if len(in_country := [port for port in found if port.country == own.country]) == 1:
+            return in_country[0]
+        return gazetteer().find(name, self._notes) if found else None
+
+    def _place(self, name: str, own: Port, known: KnownPort | None) -> Place:
+        place = Place(name, country=own.country or "", speed_zones=own.speed_zones)
+        if known:
+            country = own.country or known.country
+            place = Place(
+                known.name, known.locode, country, known.lonlat, OPEN_SEA, own.speed_zones
+            )
+        if own.lon is not None and own.lat is not None:
+            place = replace(place, lonlat=(own.lon, own.lat))
+        water = self._zones.water_at(np.array([place.lonlat]))[0] if place.lonlat else OPEN_SEA
+        if own.in_eca is not None and own.in_eca != water.in_eca:
+            water = ECA if own.in_eca else OPEN_SEA
+        ban = water.scrubber_ban or sulphur.bans_scrubbers(place)
+        ban = ban if own.scrubber_ban is None else own.scrubber_ban
+        return replace(place, water=Water(water.sulphur_pct, ban))

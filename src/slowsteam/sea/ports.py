@@ -1,0 +1,150 @@
+"""The built-in ports, found by name, UN/LOCODE or position."""
+
+import collections
+import csv
+import difflib
+import functools
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from slowsteam.errors import InputError
+from slowsteam.sea.names import fold
+from slowsteam.sea.packed import DATA
+from slowsteam.sea.sphere import distance_nm, to_xyz
+
+_DEGREES = r"([+-]?\d+(?:\.\d*)?)\s*°?\s*"
+_POSITION = re.compile(rf"\s*{_DEGREES}([NS]?)\s*[,; ]\s*{_DEGREES}([EW]?)\s*", re.IGNORECASE)
+_PORT_OF = re.compile(r"^\s*port of\s+|\s+(port|harbou?r)\s*$", re.IGNORECASE)
+
+
+class KnownPort(NamedTuple):
+    row: int
+    locode: str
+    name: str
+    country: str
+    region: tuple[str, ...]
+    lonlat: tuple[float, float]
+    size: int
+    major: bool
+
+    def __str__(self) -> str:
+        where = ", ".join([self.name, *self.region[:1], countries()[self.country][0]])
+        return f"{self.locode or f'{self.lonlat[1]:g},{self.lonlat[0]:g}'} ({where})"
+
+
+class UnknownPort(InputError):
+    pass
+
+
+def position(text: str) -> tuple[float, float] | None:
+    """(lon, lat) of a text such as ``-33.9,18.4`` or ``33.9S 18.4E``, or None if it is a name."""
+    if not (match := _POSITION.fullmatch(text.replace("\u2212", "-"))):
+        return None
+    lat = -abs(float(match[1])) if match[2].upper() == "S" else float(match[1])
+    lon = -abs(float(match[3])) if match[4].upper() == "W" else float(match[3])
+    if not (abs(lat) <= 90 and -180 <= lon <= 360):
+        raise InputError(f"{text!r} is off the globe. Write latitude first: lat,lon in degrees.")
+    return (lon - 360 if lon > 180 else lon), lat
+
+
+@functools.cache
+def countries() -> dict[str, list[str]]:
+    with (DATA / "countries.csv").open(encoding="utf-8", newline="") as file:
+        return {row["country"]: row["names"].split(";") for row in csv.DictReader(file)}
+
+
+def country_code(text: str) -> str:
+    if text.upper() in countries():
+        return text.upper()
+    for code, names in countries().items():
+        if fold(text) in map(fold, names):
+            return code
+    raise InputError(f"{text!r} is not a country. Use its two-letter ISO code, such as DE or GB.")
+
+
+class Gazetteer:
+    def __init__(self) -> None:
+        self.ports: list[KnownPort] = []
+        self._by_code: dict[str, KnownPort] = {}
+        self._by_name: dict[str, list[KnownPort]] = collections.defaultdict(list)
+        with (DATA / "ports.csv").open(encoding="utf-8", newline="") as file:
+            rows = list(csv.reader(file))[1:]
+        for row, (code, name, country, region, lat, lon, size, major, aliases, codes) in enumerate(
+            rows
+        ):
+            regions = tuple(region.split(";")) if region else ()
+            lonlat = float(lon), float(lat)
+            port = KnownPort(row, code, name, country, regions, lonlat, int(size), major == "1")
+            self.ports.append(port)
+            self._by_code.update({known: port for known in (code, *codes.split(";")) if known})
+            for known in (name, *aliases.split(";")) if aliases else (name,):
+                self._by_name[fold(known)].append(port)
+        self._by_name = dict(self._by_name)
+
+    def find(self, text: str, notes: list[str]) -> KnownPort:
+        """The one port that the text names. A choice among namesakes is put in the notes."""
+        found = self.candidates(text)
+        if len(found) == 1:
+            return found[0]
+        if not found:
+            raise UnknownPort(f"{text!r} is not a known port. {self._suggestions(text)}")
+        major = [port for port in found if port.major]
+        if len(major) != 1:
+            listed = "; ".join(map(str, found))
+            raise InputError(f"{text!r} names {len(found)} ports. Write one of these: {listed}.")
+        others = "; ".join(str(port) for port in found if port is not major[0])
+        notes.append(f"{text!r} is taken as {major[0]}, not {others}.")
+        return major[0]
+
+    def candidates(self, text: str) -> list[KnownPort]:
+        found = self._named(text)
+        # "Portland, Oregon, USA" or "Cartagena (ES)"
+        name, *wheres = [part for part in re.split(r"[,()]", text) if part.strip()] or [""]
+        if not found and wheres:
+            found = [p for p in self._named(name) if all(_lies_in(p, where) for where in wheres)]
+        return sorted(found, key=lambda port: (-port.major, -port.size))
+
+    def nearest(self, lonlat: tuple[float, float]) -> tuple[KnownPort, float]:
+        away_nm = distance_nm(self._xyz, to_xyz(lonlat))
+        return self.ports[int(away_nm.argmin())], float(away_nm.min())
+
+    @functools.cached_property
+    def _xyz(self) -> np.ndarray:
+        return to_xyz([port.lonlat for port in self.ports])
+
+    def _named(self, text: str) -> list[KnownPort]:
+        named = self._by_name.get(fold(text)) or self._by_name.get(fold(_PORT_OF.sub("", text)), [])
+        coded = self._by_code.get(text.replace(" ", "").strip().upper())
+        # Gaeta is a port, and GAETA is also the code of another.
+        if coded and (not named or text.isupper()):
+            return list(dict.fromkeys([coded, *named]))
+        return list(named)
+
+    def _suggestions(self, text: str) -> str:
+        name = re.split(r"[,(]", text)[0]
+        near = difflib.get_close_matches(fold(name), self._by_name, n=4, cutoff=0.72)
+        near += [known for known in self._by_name if len(name) > 3 and known.startswith(fold(name))]
+        ports = [port for known in near for port in self._by_name[known]]
+        if re.fullmatch("[A-Z]{2}[A-Z2-9]{3}", text):
+            codes = [code for code in self._by_code if code[:2] == text[:2]]
+            ports = [self._by_code[c] for c in difflib.get_close_matches(text, codes)] + ports
+        if not ports:
+            return "Use its UN/LOCODE or lat,lon."
+        return f"Did you mean {_either(list(dict.fromkeys(ports))[:4])}?"
+
+
+def _either(ports: Sequence[KnownPort]) -> str:
+    return " or ".join(map(str, ports))
+
+
+def _lies_in(port: KnownPort, where: str) -> bool:
+    names = [port.country, port.locode, *countries()[port.country], *port.region]
+    return fold(where) in map(fold, names)
+
+
+@functools.cache
+def gazetteer() -> Gazetteer:
+    return Gazetteer()

@@ -1,0 +1,111 @@
+"""Sharing the ships out among the services."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from slowsteam.studies.plan.deployment import Deployment, Sizing
+
+# Of two equal plans, the one with fewer ships wins.
+_TIE_USD_PER_SHIP = 1e-6
+_MILP_SECONDS = 60
+
+Choices = Sequence[Sequence[Deployment]]
+
+
+class Allocation(NamedTuple):
+    deployments: list[Deployment]
+    bound_usd: float
+
+
+def allocate(services: Sequence[Sequence[Sizing]], available: Sequence[float]) -> Allocation | None:
+    """The cheapest deployment for each service, or None if the ships do not suffice.
+
+    The choice is made on lower bounds. What it picks is solved, which can only raise its bound,
+    and once every pick is solved nothing else can be cheaper.
+    """
+    while True:
+        choices = [
+            [d for s in sizings for d in s.deployments if d.ships <= available[s.class_index]]
+            for sizings in services
+        ]
+        allocation = _cheapest(choices, available) if all(choices) else None
+        if allocation is None:
+            return None
+        unsolved = [d for d in allocation.deployments if d.solution is None]
+        if not unsolved:
+            return allocation
+        for deployment in unsolved:
+            deployment.sizing.solve(deployment)
+
+
+def _rank(deployment: Deployment) -> float:
+    return deployment.bound_usd + _TIE_USD_PER_SHIP * deployment.ships
+
+
+def _cheapest(choices: Choices, available: Sequence[float]) -> Allocation | None:
+    picks = [min(options, key=_rank) for options in choices]
+    used = np.bincount(
+        [d.sizing.class_index for d in picks], [d.ships for d in picks], len(available)
+    )
+    if (used <= available).all():
+        return Allocation(picks, sum(pick.bound_usd for pick in picks))
+    if len(available) == 1:
+        return _one_class(choices, picks, int(available[0]))
+    return _several_classes(choices, picks, available)
+
+
+def _one_class(choices: Choices, wishes: list[Deployment], available: int) -> Allocation | None:
+    """A dynamic programme over the ships to spare (Zhuge et al., algorithm 4)."""
+    spare = available - sum(options[0].ships for options in choices)
+    if spare < 0:
+        return None
+    least_usd, taken = np.zeros(spare + 1), []
+    for options, wish in zip(choices, wishes, strict=True):
+        extra = min(wish.ships - options[0].ships, spare)
+        with_service = np.full((extra + 1, spare + 1), np.inf)
+        for more in range(extra + 1):
+            with_service[more, more:] = least_usd[: spare + 1 - more] + _rank(options[more])
+        taken.append(with_service.argmin(axis=0).astype(np.int32))
+        least_usd = with_service.min(axis=0)
+    picks = []
+    for options, best in zip(reversed(choices), reversed(taken), strict=True):
+        picks.append(options[best[spare]])
+        spare -= best[spare]
+    return Allocation(picks[::-1], sum(pick.bound_usd for pick in picks))
+
+
+def _several_classes(
+    choices: Choices, wishes: list[Deployment], available: Sequence[float]
+) -> Allocation | None:
+    from scipy.optimize import Bounds, LinearConstraint, milp
+    from scipy.sparse import coo_array
+
+    options = [deployment for options in choices for deployment in options]
+    service = np.repeat(np.arange(len(choices)), [len(options) for options in choices])
+    each = np.arange(len(options))
+    regret_usd = (
+        np.array([_rank(d) for d in options]) - np.array([_rank(w) for w in wishes])[service]
+    )
+    ships = coo_array(
+        ([float(d.ships) for d in options], ([d.sizing.class_index for d in options], each)),
+        shape=(len(available), len(options)),
+    )
+    result = milp(
+        regret_usd,
+        integrality=np.ones(len(options), dtype=int),
+        bounds=Bounds(0, 1),
+        constraints=[
+            LinearConstraint(coo_array((np.ones(len(options)), (service, each))), 1, 1),
+            LinearConstraint(ships, ub=np.array(available, dtype=float)),
+        ],
+        options={"mip_rel_gap": 0, "time_limit": _MILP_SECONDS},
+    )
+    if result.status == 2:
+        return None
+    if result.x is None or result.fun is None or result.mip_dual_bound is None:
+        raise RuntimeError(f"HiGHS found no allocation: {result.message}")
+    picks = [options[index] for index in np.flatnonzero(result.x > 0.5)]
+    gap_usd = max(result.fun - result.mip_dual_bound, 0)
+    return Allocation(picks, sum(pick.bound_usd for pick in picks) - gap_usd)

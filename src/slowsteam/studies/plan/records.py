@@ -1,0 +1,176 @@
+"""A solved plan, priced by the ledger and written out as plain values."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from datetime import timedelta
+from typing import Any
+
+import numpy as np
+
+from slowsteam.arrays import Floats
+from slowsteam.engine.ledger import QUANTITIES, Ledger
+from slowsteam.studies.plan.deployment import Deployment
+from slowsteam.studies.plan.rotation import Row
+from slowsteam.studies.setting import Setting
+
+Record = dict[str, Any]
+OPTIMAL_GAP = 1e-7
+
+
+class Sailing:
+    """A deployment's round trip, and the ledger's price of it."""
+
+    def __init__(self, deployment: Deployment, ledger: Ledger) -> None:
+        self.rotation, self.ships = deployment.sizing.rotation, deployment.ships
+        self.trips_per_week = deployment.sizing.trips_per_week
+        self.decided = deployment.sizing.decisions(deployment)
+        self.rows = list(self.rotation.rows(self.decided))
+        self.bill = ledger.price(self.rotation.voyage(self.rows))
+        self.weekly = self.bill.rows.sum(axis=0) * self.trips_per_week
+        self.ships_usd = self.ships * ledger.ship.cost_usd_per_week
+        self.total_usd = float(self.weekly[-1]) + self.ships_usd
+
+
+def network_record(
+    setting: Setting,
+    sailings: Sequence[Sailing],
+    bound_usd: float,
+    ledgers: Sequence[Ledger],
+    savings_usd: Sequence[float | None],
+) -> Record:
+    total_usd = sum(sailing.total_usd for sailing in sailings)
+    gap = (total_usd - bound_usd) / max(abs(total_usd), 1)
+    fuel_t: Counter[str] = Counter()
+    for sailing in sailings:
+        fuel_t.update({name: t * sailing.trips_per_week for name, t in sailing.bill.fuel_t.items()})
+    return {
+        "name": setting.scenario.name,
+        "rules": list(setting.rules.keys),
+        "optimal": gap <= OPTIMAL_GAP,
+        "total_usd": total_usd,
+        "bound_usd": bound_usd,
+        "gap": gap,
+        "ships": sum(sailing.ships for sailing in sailings),
+        **_weekly(sailings),
+        "fuel_t_by_type": dict(fuel_t),
+        "ship_classes": [
+            {
+                "name": ledger.ship.name,
+                "ships": sum(s.ships for s in sailings if s.rotation.ship is ledger.ship),
+                "available": ledger.ship.available,
+                "one_more_ship_saves_usd": saving_usd,
+                "curve_fit_error": ledger.curve.fit_error,
+            }
+            for ledger, saving_usd in zip(ledgers, savings_usd, strict=True)
+        ],
+        "services": [_service(sailing) for sailing in sailings],
+    }
+
+
+def _quantities(values: Floats) -> Record:
+    return dict(zip(QUANTITIES, values.tolist(), strict=True))
+
+
+def _weekly(sailings: Sequence[Sailing]) -> Record:
+    record = _quantities(np.sum([sailing.weekly for sailing in sailings], axis=0))
+    del record["cost_usd"]
+    return {"ships_usd": sum(sailing.ships_usd for sailing in sailings), **record}
+
+
+def _service(sailing: Sailing) -> Record:
+    service = sailing.rotation.service
+    in_port: list[list[int]] = [[] for _ in service.calls]
+    at_sea: list[list[int]] = [[] for _ in service.calls]
+    for index, row in enumerate(sailing.rows):
+        (in_port if row.kind in ("waiting", "call") else at_sea)[row.call].append(index)
+    calls, legs, clock = [], [], 0.0
+    for index in range(len(service.calls)):
+        calls.append(_call(sailing, index, in_port[index], clock))
+        legs.append(_leg(sailing, index, at_sea[index]))
+        clock = calls[-1]["departure_hour"] + legs[-1]["hours"]
+    return {
+        "name": service.name,
+        "ship_class": sailing.rotation.ship.name,
+        "ships": sailing.ships,
+        "frequency_days": service.frequency_days,
+        "round_trip_days": sailing.ships * service.frequency_days,
+        **_miles([row for row in sailing.rows if row.nm]),
+        "waiting_hours": sum(sailing.decided.waiting_hours),
+        "total_usd": sailing.total_usd,
+        **_weekly([sailing]),
+        "calls": calls,
+        "legs": legs,
+    }
+
+
+def _miles(rows: Sequence[Row]) -> Record:
+    nm = sum(row.nm for row in rows)
+    return {
+        "nm": nm,
+        "eca_nm": sum((row.nm for row in rows if row.conditions.water.in_eca), 0.0),
+        "speed_kn": nm / sum(row.hours for row in rows),
+    }
+
+
+def _call(sailing: Sailing, index: int, rows: list[int], arrival_hour: float) -> Record:
+    service, port = sailing.rotation.service, sailing.rotation.ports[index]
+    call, zone = service.calls[index], sailing.bill.zones_obeyed[index]
+    waiting_hours = sailing.decided.waiting_hours[index]
+    hours = {"arrival": arrival_hour, "departure": arrival_hour + waiting_hours + call.hours}
+    return {
+        "port": call.port,
+        "name": port.name,
+        "locode": port.locode or None,
+        "arrival_hour": hours["arrival"],
+        "waiting_hours": waiting_hours,
+        "port_hours": call.hours,
+        "departure_hour": hours["departure"],
+        **{
+            name: service.start
+            and (service.start + timedelta(minutes=round(60 * hour))).isoformat(timespec="minutes")
+            for name, hour in hours.items()
+        },
+        "speed_zone_nm": zone and zone.radius_nm,
+        "speed_zone_kn": zone and zone.limit_kn,
+        **_quantities(sailing.bill.rows[rows].sum(axis=0)),
+    }
+
+
+def _leg(sailing: Sailing, index: int, rows: list[int]) -> Record:
+    rotation, after = sailing.rotation, sailing.rotation.after(index)
+    sailed = [row for row in rows if sailing.rows[row].nm]
+    shortest = min((way.track for way in rotation.ways[index]), key=lambda track: track.nm)
+    via = sailing.decided.ways[index].track.via
+    return {
+        "from": rotation.service.calls[index].port,
+        "to": rotation.service.calls[after].port,
+        "from_name": rotation.ports[index].name,
+        "to_name": rotation.ports[after].name,
+        **_miles([sailing.rows[row] for row in sailed]),
+        "hours": sum(sailing.rows[row].hours for row in rows),
+        "delay_hours": sailing.decided.ways[index].delay_hours,
+        "via": via,
+        "avoids": [key for key in shortest.via if key not in via],
+        "paths_compared": len(rotation.ways[index]),
+        "shortest_nm": shortest.nm,
+        "shortest_eca_nm": shortest.eca_nm,
+        **_quantities(sailing.bill.rows[rows].sum(axis=0)),
+        "stretches": [_stretch(sailing, row) for row in sailed],
+    }
+
+
+def _stretch(sailing: Sailing, index: int) -> Record:
+    row = sailing.rows[index]
+    speed_kn = sailing.decided.speed_kn[
+        sailing.rotation.regime(row.call, row.conditions.water, row.limit_kn)
+    ]
+    return {
+        "nm": row.nm,
+        "speed_kn": speed_kn,
+        "hours": row.hours,
+        "in_eca": row.conditions.water.in_eca,
+        "speed_limit_kn": None if row.limit_kn == math.inf else row.limit_kn,
+        "fuel": sailing.bill.main_fuel[index],
+        **_quantities(sailing.bill.rows[index]),
+    }

@@ -1,0 +1,89 @@
+"""The answer of `plan`."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from slowsteam.report.tables import plain_text
+from slowsteam.studies.plan import tables, wording
+from slowsteam.studies.plan.records import Record, Sailing
+from slowsteam.studies.result import Result, frame
+from slowsteam.studies.setting import Setting
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+class PlanResult(Result):
+    """The network and its services are given by the week; legs and calls by the round trip."""
+
+    def __init__(self, record: Record, sailings: Sequence[Sailing], setting: Setting) -> None:
+        super().__init__(record, setting.scenario._origin.files)
+        self._sailings, self._setting = sailings, setting
+
+    @property
+    def total_usd(self) -> float:
+        """The ledger's price of the plan, a week."""
+        return float(self._record["total_usd"])
+
+    @property
+    def bound_usd(self) -> float:
+        """No plan over the candidate paths costs less than this."""
+        return float(self._record["bound_usd"])
+
+    @property
+    def gap(self) -> float:
+        """How far the total is above the bound, as a share of the total."""
+        return float(self._record["gap"])
+
+    @property
+    def optimal(self) -> bool:
+        return bool(self._record["optimal"])
+
+    @property
+    def ship_classes(self) -> "pl.DataFrame":
+        return frame(self._record["ship_classes"])
+
+    @property
+    def services(self) -> "pl.DataFrame":
+        return frame(tables.services(self._record))
+
+    @property
+    def calls(self) -> "pl.DataFrame":
+        """The pro-forma schedule, with what each stay costs."""
+        return frame(tables.calls(self._record["services"]))
+
+    @property
+    def legs(self) -> "pl.DataFrame":
+        return frame(tables.legs(self._record["services"]))
+
+    @property
+    def stretches(self) -> "pl.DataFrame":
+        return frame(tables.stretches(self._record["services"]))
+
+    @property
+    def ignoring(self) -> "pl.DataFrame":
+        """What ignoring each rule would cost. Empty unless `plan` was asked for it."""
+        return frame(self._record.get("ignoring", []))
+
+    def summary(self, width: int = 100) -> str:
+        record = self._record
+        return plain_text(
+            [
+                f"{wording.headline(record)}.\n{wording.proof(record)}",
+                tables.decision(record),
+                tables.cost_lines(record),
+                *([tables.ignoring(record)] if "ignoring" in record else []),
+                *(tables.brief_schedule(service) for service in record["services"][:10]),
+                *["The other schedules are in --out or --json."] * (len(record["services"]) > 10),
+                "\n".join([wording.emissions(record), *wording.fleet(record)]),
+            ],
+            width,
+        )
+
+    def _files(self) -> dict[str, bytes]:
+        from slowsteam.studies.plan.report import files
+
+        return files(self._record, self._sailings, self._setting)
+
+    def __repr__(self) -> str:
+        return f"<PlanResult: {wording.headline(self._record)}>"

@@ -1,0 +1,176 @@
+"""A service as one ship class would sail it: its candidate paths, and the voyage they make."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slowsteam.errors import InfeasibleError, at
+from slowsteam.model.geography import SpeedZone
+from slowsteam.model.service import Call, LegPath, Service
+from slowsteam.model.ship import ShipClass
+from slowsteam.model.voyage import ECA, OPEN_SEA, Conditions, Place, Voyage, Water
+from slowsteam.rules import sulphur
+from slowsteam.sea import passages
+from slowsteam.sea.track import Track
+from slowsteam.studies.setting import Setting, check_routable
+
+# Conditions, and the top speed under them.
+Regime = tuple[Conditions, float]
+
+
+class Way(NamedTuple):
+    """A candidate path, with what its passages cost this class."""
+
+    track: Track
+    toll_usd: float = 0.0
+    delay_hours: float = 0.0
+
+
+class Stretch(NamedTuple):
+    nm: float
+    water: Water
+    limit_kn: float
+
+
+@dataclass(frozen=True)
+class Decisions:
+    """For each call: the zone to obey, the hours waited, and the path and speeds that follow."""
+
+    zones: Sequence[SpeedZone | None]
+    waiting_hours: Sequence[float]
+    ways: Sequence[Way]
+    speed_kn: dict[Regime, float]
+
+
+class Row(NamedTuple):
+    call: int
+    kind: str
+    nm: float
+    hours: float
+    conditions: Conditions
+    limit_kn: float = math.inf
+    toll_usd: float = 0.0
+
+
+class Rotation:
+    def __init__(self, index: int, ship: ShipClass, setting: Setting) -> None:
+        self.service: Service = setting.scenario.services[index]
+        self.ship = ship
+        calls = self.service.calls
+        self.ports: list[Place] = []
+        for number, call in enumerate(calls):
+            with at("services", index, "calls", number, "port"):
+                self.ports.append(setting.places[call.port])
+        self._closed = setting.passages.closed_to(ship)
+        self.ways: list[list[Way]] = []
+        for number, call in enumerate(calls):
+            with at("services", index, "calls", number):
+                self.ways.append(self._ways(call, number, setting))
+        stay_shares, self.leg_shares = setting.rules.shares(self.ports, ship)
+        day = setting.rules.day
+        self.stays, self.waits = (
+            [
+                Conditions(sulphur.at_berth(port, max(call.hours, least), day), shares, True)
+                for call, port, shares in zip(calls, self.ports, stay_shares, strict=True)
+            ]
+            for least in (0, math.inf)
+        )
+        self.port_hours = sum(call.hours for call in calls)
+
+    def after(self, call: int) -> int:
+        return (call + 1) % len(self.ports)
+
+    def regime(self, leg: int, water: Water, limit_kn: float = math.inf) -> Regime:
+        return Conditions(water, self.leg_shares[leg]), min(limit_kn, self.ship.speed_max_kn)
+
+    def rows(self, decided: Decisions) -> Iterator[Row]:
+        for index, (call, way) in enumerate(zip(self.service.calls, decided.ways, strict=True)):
+            if decided.waiting_hours[index]:
+                yield Row(index, "waiting", 0.0, decided.waiting_hours[index], self.waits[index])
+            yield Row(index, "call", 0.0, call.hours, self.stays[index])
+            zones = decided.zones[index], decided.zones[self.after(index)]
+            for nm, water, limit_kn in stretches(way.track, *zones):
+                regime = self.regime(index, water, limit_kn)
+                yield Row(index, "sailing", nm, nm / decided.speed_kn[regime], regime[0], limit_kn)
+            if way.toll_usd or way.delay_hours:
+                held = self.held(index)
+                yield Row(index, "passage", 0.0, way.delay_hours, held, toll_usd=way.toll_usd)
+
+    def held(self, leg: int) -> Conditions:
+        """The conditions of a ship that lies stopped at a canal."""
+        return Conditions(OPEN_SEA, self.leg_shares[leg], True)
+
+    def voyage(self, rows: Sequence[Row]) -> Voyage:
+        call, _, nm, hours, conditions, _, tolls = zip(*rows, strict=True)
+        return Voyage(
+            self.ports, np.array(call), np.array(nm), np.array(hours), conditions, np.array(tolls)
+        )
+
+    def _ways(self, call: Call, leg: int, setting: Setting) -> list[Way]:
+        start, end = self.ports[leg], self.ports[self.after(leg)]
+        if call.nm is None and call.paths is None:
+            check_routable(start, end)
+            costly = setting.passages.costly_for(self.ship)
+            shortest = sulphur.KEY not in setting.rules.keys
+            tracks = setting.router.tracks(start, end, self._closed, costly, shortest)
+        else:
+            eca_nm = call.eca_nm or 0.0
+            paths = call.paths or [LegPath(eca_nm=eca_nm, open_nm=(call.nm or 0.0) - eca_nm)]
+            near = [
+                max((zone.radius_nm for zone in setting.rules.speed_zones(p, self.ship)), default=0)
+                for p in (start, end)
+            ]
+            tracks = [_laid_out(path, start, end, *near) for path in paths]
+            tracks = [t for t in tracks if not t.passages or self._closed.isdisjoint(t.via)]
+            if not tracks:
+                raise InfeasibleError(
+                    f"Every path given from {start.name} to {end.name} uses a passage that is "
+                    "closed or too small."
+                )
+        return [self._way(track, setting) if track.passages else Way(track) for track in tracks]
+
+    def _way(self, track: Track, setting: Setting) -> Way:
+        tolls = (setting.passages.toll_usd(key, self.ship) for key in track.via)
+        delays = (setting.passages.terms[key].delay_hours for key in track.via)
+        return Way(track, sum(tolls), sum(delays))
+
+
+def stretches(track: Track, leaving: SpeedZone | None, arriving: SpeedZone | None) -> list[Stretch]:
+    """The track's pieces, cut where the speed zones at its ends begin."""
+    total_nm = track.nm
+    limits = [(0.0, leaving.radius_nm, leaving.limit_kn)] if leaving else []
+    limits += [(total_nm - arriving.radius_nm, total_nm, arriving.limit_kn)] if arriving else []
+    cut, begin = [], 0.0
+    for nm, water in track.pieces:
+        end = begin + nm
+        inner = sorted({x for limit in limits for x in limit[:2] if begin + 1e-9 < x < end - 1e-9})
+        for low, high in zip([begin, *inner], [*inner, end], strict=True):
+            covering = [knots for first, last, knots in limits if first < (low + high) / 2 < last]
+            cut.append(Stretch(high - low if inner else nm, water, min(covering, default=math.inf)))
+        begin = end
+    return cut
+
+
+def _laid_out(path: LegPath, start: Place, end: Place, start_nm: float, end_nm: float) -> Track:
+    """Given miles in a sailing order that puts each port's own kind of water next to it.
+
+    As in Zhuge et al., a port's speed zone then takes its miles from that kind.
+    """
+    eca, open_sea = (path.eca_nm, ECA), (path.open_nm, OPEN_SEA)
+    outer, inner = (eca, open_sea) if start.water.in_eca else (open_sea, eca)
+    if not (path.eca_nm and path.open_nm):
+        pieces: tuple[tuple[float, Water], ...] = (eca if path.eca_nm else open_sea,)
+    elif start.water.in_eca != end.water.in_eca:
+        pieces = (outer, inner)
+    else:
+        spare_nm = outer[0] - start_nm - end_nm
+        first = (
+            start_nm + spare_nm / 2 if spare_nm >= 0 else outer[0] * start_nm / (start_nm + end_nm)
+        )
+        halves = (first, outer[1]), inner, (outer[0] - first, outer[1])
+        pieces = tuple(piece for piece in halves if piece[0] > 0)
+    middle_nm = (path.eca_nm + path.open_nm) / 2
+    return Track(pieces, tuple((k, middle_nm) for name in path.via for k in passages.named(name)))

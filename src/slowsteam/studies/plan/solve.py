@@ -1,0 +1,158 @@
+"""The study from end to end."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from slowsteam.engine.ledger import Ledger
+from slowsteam.errors import InfeasibleError, InputError
+from slowsteam.model.scenario import Scenario
+from slowsteam.rules.rulebook import TITLES
+from slowsteam.studies.plan.allocation import Allocation, allocate
+from slowsteam.studies.plan.deployment import Sizing
+from slowsteam.studies.plan.notes import assumptions
+from slowsteam.studies.plan.records import Sailing, network_record
+from slowsteam.studies.plan.result import PlanResult
+from slowsteam.studies.plan.rotation import Rotation
+from slowsteam.studies.setting import Setting
+
+# For each service, its rotation by each class that may sail it.
+_Network = list[dict[int, Rotation]]
+
+
+def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
+    """The cheapest ships, paths and speeds for the scenario's services, with a lower bound.
+
+    With ``ignoring``, also plan without each rule in turn and price those plans under all rules.
+    Raises `InputError` for a wrong input, and `InfeasibleError` if no plan exists.
+    """
+    with scenario._origin.named_in_errors():
+        _check(scenario)
+        setting = Setting(scenario)
+        ledgers = setting.ledgers(setting.rules)
+        network = [_rotations(index, setting) for index in range(len(scenario.services))]
+        available = [
+            math.inf if s.available is None else s.available for s in scenario.ship_classes
+        ]
+        sizings = _sizings(network, ledgers)
+        best = allocate(sizings, available)
+        if best is None:
+            raise InfeasibleError(_shortage(sizings, scenario))
+        sailings = _sailings(best, ledgers)
+        total_usd = sum(sailing.total_usd for sailing in sailings)
+
+        savings: list[float | None] = []
+        for index, limit in enumerate(available):
+            more = allocate(sizings, [n + (i == index) for i, n in enumerate(available)])
+            assert more
+            changed = more.deployments != best.deployments
+            saving = total_usd - _total_usd(more, ledgers) if changed else 0.0
+            savings.append(None if limit == math.inf else max(saving, 0.0))
+
+        record = setting.provenance("plan") | network_record(
+            setting, sailings, best.bound_usd, ledgers, savings
+        )
+        if ignoring:
+            record["ignoring"] = _ignoring(setting, network, available, ledgers, total_usd)
+        record["notes"] = list(
+            dict.fromkeys(setting.notes + assumptions(setting, sailings, ledgers))
+        )
+        return PlanResult(record, sailings, setting)
+
+
+def _check(scenario: Scenario) -> None:
+    for key in ("ship_classes", "services"):
+        if not getattr(scenario, key):
+            problem = f"is missing. Add a [[{key}]] section; `slowsteam example` shows how."
+            raise InputError(problem, (key,))
+    for index, ship in enumerate(scenario.ship_classes):
+        counted = all(s.ships or s.ship_class not in (None, ship.name) for s in scenario.services)
+        if not (
+            ship.cost_usd_per_week or ship.speed_min_kn or counted or ship.available is not None
+        ):
+            raise InputError(
+                "0 makes one more ship always better. Give a cost, or set available, "
+                "speed_min_kn or each service's ships.",
+                ("ship_classes", index, "cost_usd_per_week"),
+            )
+
+
+def _rotations(index: int, setting: Setting) -> dict[int, Rotation]:
+    service = setting.scenario.services[index]
+    rotations, refusals = {}, []
+    for class_index, ship in enumerate(setting.scenario.ship_classes):
+        if service.ship_class in (None, ship.name):
+            try:
+                rotations[class_index] = Rotation(index, ship, setting)
+            except InfeasibleError as error:
+                refusals.append(f"{ship.name} cannot sail {service.name}. {error}")
+    if not rotations:
+        raise InfeasibleError("\n".join(refusals))
+    setting.notes += refusals
+    return rotations
+
+
+def _sizings(network: _Network, ledgers: Sequence[Ledger]) -> list[list[Sizing]]:
+    return [
+        [Sizing(rotation, ledgers[index], index) for index, rotation in rotations.items()]
+        for rotations in network
+    ]
+
+
+def _sailings(allocation: Allocation, ledgers: Sequence[Ledger]) -> list[Sailing]:
+    return [Sailing(d, ledgers[d.sizing.class_index]) for d in allocation.deployments]
+
+
+def _total_usd(allocation: Allocation, ledgers: Sequence[Ledger]) -> float:
+    return sum(sailing.total_usd for sailing in _sailings(allocation, ledgers))
+
+
+def _ignoring(
+    setting: Setting,
+    network: _Network,
+    available: Sequence[float],
+    ledgers: Sequence[Ledger],
+    best_usd: float,
+) -> list[dict[str, Any]]:
+    """Zhuge et al., table 1."""
+    keys = setting.rules.keys
+    ignored = {key: [key] for key in keys} | ({"all": list(keys)} if len(keys) > 1 else {})
+    records = []
+    for name, rules in ignored.items():
+        blind = setting.ledgers(setting.rules.ignoring(rules))
+        allocation = allocate(_sizings(network, blind), available)
+        assert allocation
+        total_usd = _total_usd(allocation, ledgers)
+        records.append(
+            {
+                "rule": name,
+                "title": TITLES.get(name, "All of them"),
+                "ships": sum(deployment.ships for deployment in allocation.deployments),
+                "total_usd": total_usd,
+                "extra_usd": total_usd - best_usd,
+                "extra_pct": 100 * (total_usd - best_usd) / abs(best_usd),
+            }
+        )
+    return records
+
+
+def _shortage(services: Sequence[Sequence[Sizing]], scenario: Scenario) -> str:
+    lines = []
+    least = 0
+    for sizings in services:
+        service = sizings[0].rotation.service
+        needs = " or ".join(f"{s.least_ships} of {s.rotation.ship.name}" for s in sizings)
+        fixed = f", and is fixed at {service.ships}" if service.ships else ""
+        lines.append(f"  {service.name} needs at least {needs}{fixed}.")
+        least += max(min(sizing.least_ships for sizing in sizings), service.ships or 0)
+    fleet = ", ".join(
+        f"{'any number' if ship.available is None else ship.available} of {ship.name}"
+        for ship in scenario.ship_classes
+    )
+    return "\n".join(
+        [
+            f"Too few ships. At full speed the services need at least {least} in all:",
+            *lines,
+            f"Available: {fleet}. Raise available, ships or speed_max_kn, or shorten a rotation.",
+        ]
+    )

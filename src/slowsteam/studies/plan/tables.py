@@ -1,0 +1,209 @@
+"""A plan's record as tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from slowsteam.report.tables import Column, Table
+from slowsteam.rules.rulebook import CHARGES
+from slowsteam.sea import passages
+from slowsteam.studies.plan.records import Record
+
+COST_TITLES = {
+    "ships_usd": "Ships",
+    "fuel_usd": "Fuel",
+    **{f"{charge.key}_usd": charge.title for charge in CHARGES},
+    "tolls_usd": "Tolls",
+    "refunds_usd": "Refunds",
+}
+_SHIPS_USD, *_COSTS = (Column(k, f"{title}, USD", 0, True) for k, title in COST_TITLES.items())
+_TOTAL, _COST = Column("total_usd", "USD a week", 0, True), Column("cost_usd", "Cost, USD", 0, True)
+_TONNES = (
+    Column("fuel_t", "Fuel, t", 1, True),
+    Column("co2_t", "CO2, t", 1, True),
+    Column("co2e_t", "CO2e, t", 1, True),
+    Column("sox_t", "SOx, t", 2, True),
+)
+_DETAIL = (
+    Column("fuel_main_t", "Main engine, t", 1, True),
+    Column("fuel_auxiliary_t", "Auxiliaries, t", 1, True),
+    Column("fuel_boiler_t", "Boilers, t", 1, True),
+    Column("ch4_t", "CH4, t", 3, True),
+    Column("n2o_t", "N2O, t", 3, True),
+)
+_NAME, _SERVICE = Column("name", "Service"), Column("service", "Service")
+_ENDS = Column("from_name", "From"), Column("to_name", "To")
+_NM, _ECA_NM = Column("nm", "Miles", 0, True), Column("eca_nm", "In ECAs", 0, True)
+_KNOTS, _HOURS = Column("speed_kn", "Knots", 1), Column("hours", "Hours", 1, True)
+_DECISION = (
+    _NAME,
+    Column("ship_class", "Class"),
+    Column("ships", "Ships", 0, True),
+    Column("round_trip_days", "Days round", 1),
+    _NM,
+    _ECA_NM,
+    Column("speed_kn", "Mean knots", 1),
+    _TOTAL,
+)
+_SCHEDULE = (
+    Column("name", "Port"),
+    Column("arrives", "Arrives"),
+    Column("waiting_hours", "Waits, h", 1),
+    Column("port_hours", "Stays, h", 1),
+    Column("departs", "Departs"),
+    Column("zone", "Speed zone kept"),
+)
+_LEG = (
+    *_ENDS,
+    Column("passes", "Via"),
+    _NM,
+    _ECA_NM,
+    Column("detour_nm", "Over shortest", 0, True),
+    _HOURS,
+    Column("open_kn", "Knots, open sea", 1),
+    Column("eca_kn", "Knots, ECA", 1),
+)
+
+
+def _without(record: Record, *keys: str) -> Record:
+    return {key: value for key, value in record.items() if key not in keys}
+
+
+def services(record: Record) -> list[Record]:
+    return [_without(service, "calls", "legs") for service in record["services"]]
+
+
+def calls(services: Sequence[Record]) -> list[Record]:
+    return [{"service": s["name"], **call} for s in services for call in s["calls"]]
+
+
+def legs(services: Sequence[Record]) -> list[Record]:
+    return [
+        {"service": service["name"], "leg": number, **_without(leg, "stretches")}
+        for service in services
+        for number, leg in enumerate(service["legs"])
+    ]
+
+
+def stretches(services: Sequence[Record]) -> list[Record]:
+    ends = ("from", "to", "from_name", "to_name")
+    return [
+        {"service": service["name"], "leg": number, **{end: leg[end] for end in ends}, **stretch}
+        for service in services
+        for number, leg in enumerate(service["legs"])
+        for stretch in leg["stretches"]
+    ]
+
+
+def _clock(call: Record, event: str) -> str:
+    if call[event]:
+        return str(call[event])[:16].replace("T", " ")
+    day, minutes = divmod(round(call[f"{event}_hour"] * 60), 24 * 60)
+    return f"day {day} {minutes // 60:02}:{minutes % 60:02}"
+
+
+def _shown_calls(services: Sequence[Record]) -> list[Record]:
+    return [
+        call
+        | {"arrives": _clock(call, "arrival"), "departs": _clock(call, "departure")}
+        | {
+            "zone": call["speed_zone_nm"]
+            and "{speed_zone_nm:g} nm, {speed_zone_kn:g} kn".format(**call)
+        }
+        for call in calls(services)
+    ]
+
+
+def _free_speed_kn(leg: Record, in_eca: bool) -> float | None:
+    """The mean speed outside speed zones."""
+    free = [s for s in leg["stretches"] if s["in_eca"] == in_eca and s["speed_limit_kn"] is None]
+    return sum(s["nm"] for s in free) / sum(s["hours"] for s in free) if free else None
+
+
+def _shown_legs(services: Sequence[Record]) -> list[Record]:
+    return [
+        leg
+        | {"service": service["name"], "detour_nm": leg["nm"] - leg["shortest_nm"]}
+        | {"open_kn": _free_speed_kn(leg, False), "eca_kn": _free_speed_kn(leg, True)}
+        | {"passes": [passages.title(key) for key in leg["via"] if key in passages.CANALS]}
+        for service in services
+        for leg in service["legs"]
+    ]
+
+
+def decision(record: Record) -> Table:
+    return Table("", _DECISION, record["services"])
+
+
+def cost_lines(record: Record) -> Table:
+    rows = [{"item": title, "total_usd": record[key]} for key, title in COST_TITLES.items()]
+    return Table("", [Column("item", "Cost"), _TOTAL], [row for row in rows if row["total_usd"]])
+
+
+def costs(record: Record) -> Table:
+    columns = [_NAME, _SHIPS_USD, *_COSTS, Column("total_usd", "Total, USD", 0, True), *_TONNES]
+    return Table("Costs and emissions a week", columns, record["services"]).without_empty()
+
+
+def ignoring(record: Record) -> Table:
+    columns = [
+        Column("title", "Planned without"),
+        Column("ships", "Ships", 0),
+        Column("total_usd", "USD a week", 0),
+        Column("extra_usd", "Extra, USD", 0),
+        Column("extra_pct", "Extra, %", 3),
+    ]
+    return Table("", columns, record["ignoring"])
+
+
+def brief_schedule(service: Record) -> Table:
+    """Each call with the leg that leaves it."""
+    rows = [
+        leg | call
+        for call, leg in zip(_shown_calls([service]), _shown_legs([service]), strict=True)
+    ]
+    zone, onward = Column("zone", "Speed zone"), Column("nm", "Then, nm", 0)
+    speeds = Column("open_kn", "Kn open", 1), Column("eca_kn", "Kn ECA", 1)
+    columns = [*_SCHEDULE[:3], _SCHEDULE[4], zone, onward, _ECA_NM._replace(summed=False), *speeds]
+    return Table(service["name"], columns, rows).without_empty()
+
+
+def schedule(service: Record) -> Table:
+    columns = [*_SCHEDULE, _TONNES[0], _TONNES[1], _COSTS[-1], _COST]
+    return Table("Pro-forma schedule", columns, _shown_calls([service])).without_empty()
+
+
+def sea_legs(service: Record) -> Table:
+    columns = [*_LEG, _TONNES[0], _TONNES[1], _TONNES[3], _COST]
+    return Table("Legs of one round trip", columns, _shown_legs([service])).without_empty()
+
+
+def sheets(record: Record, statements: Sequence[str]) -> list[Table]:
+    every = record["services"]
+    priced = [*_COSTS, _COST, *_TONNES, *_DETAIL]
+    stretch = (
+        Column("speed_kn", "Knots", 2),
+        Column("speed_limit_kn", "Speed zone, kn", 0),
+        Column("in_eca", "In ECA"),
+        Column("fuel", "Main fuel"),
+    )
+    fleet = (
+        Column("name", "Class"),
+        Column("ships", "Deployed", 0),
+        Column("available", "Available", 0),
+        Column("one_more_ship_saves_usd", "One more saves, USD a week", 0),
+    )
+    hours = Column("arrival_hour", "Arrival, h", 1), Column("departure_hour", "Departure, h", 1)
+    summary: list[Any] = [{"text": statement} for statement in statements]
+    return [
+        Table("Services", [*_DECISION, _SHIPS_USD, *_COSTS, *_TONNES, *_DETAIL], every),
+        Table("Schedule", [_SERVICE, *_SCHEDULE, *hours, *priced], _shown_calls(every)),
+        Table("Legs", [_SERVICE, *_LEG, *priced], _shown_legs(every)),
+        Table("Stretches", [_SERVICE, *_ENDS, _NM, _HOURS, *stretch, *priced], stretches(every)),
+        Table("Fleet", fleet, record["ship_classes"]),
+        *(
+            [Table("Ignoring", ignoring(record).columns, record["ignoring"])]
+            if "ignoring" in record
+            else []
+        ),
+        Table("Notes", [Column("text", "Notes")], summary),
+    ]

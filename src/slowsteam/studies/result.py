@@ -1,0 +1,52 @@
+"""What the results of all studies can do."""
+
+import copy
+import json
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from slowsteam.files import write_folder
+
+if TYPE_CHECKING:
+    import polars as pl
+
+
+class Result(ABC):
+    def __init__(self, record: dict[str, Any], inputs: Sequence[Path]) -> None:
+        self._record, self._inputs = record, [path.absolute() for path in inputs]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was assumed, and what in the input had no effect."""
+        return list(self._record["notes"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The whole result as plain values: what ``--json`` prints."""
+        return copy.deepcopy(self._record)
+
+    def to_json(self) -> str:
+        return json.dumps(self._record, allow_nan=False)
+
+    def write(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write report.html, result.json, result.xlsx and, with a map, result.geojson."""
+        files = {**self._files(), "result.json": self.to_json().encode() + b"\n"}
+        return write_folder(Path(folder), files, self._inputs)
+
+    @abstractmethod
+    def summary(self, width: int = 100) -> str:
+        """The answer as text for a terminal."""
+
+    @abstractmethod
+    def _files(self) -> dict[str, bytes]: ...
+
+    def __str__(self) -> str:
+        return self.summary()
+
+
+def frame(rows: Sequence[Mapping[str, Any]]) -> "pl.DataFrame":
+    import polars as pl
+
+    return pl.DataFrame(rows, infer_schema_length=None)

@@ -1,0 +1,1 @@
+"""Rebuilds the geography in src/slowsteam/sea/data. See docs/sea.md."""

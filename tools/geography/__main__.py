@@ -1,0 +1,51 @@
+"""Run as `make geography`. Finished steps are kept in build/geography."""
+
+import csv
+
+import numpy as np
+
+from slowsteam.sea.packed import DATA, pack_lines
+from tools.geography import graph, ports, shore, waterways
+from tools.geography.sources import drawn
+
+
+def write_csv(name, header, rows):
+    with (DATA / name).open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows([";".join(v) if isinstance(v, list) else v for v in row] for row in rows)
+
+
+def main():
+    listed = ports.ports()
+    columns = "locode name country region lat lon size major aliases other_codes".split()  # noqa: SIM905
+    write_csv("ports.csv", columns, ([port[column] for column in columns] for port in listed))
+    write_csv("countries.csv", ["country", "names"], sorted(ports.countries().items()))
+
+    lakes = list(drawn()["lakes"].values())
+    np.savez_compressed(DATA / "coast.npz", **shore.coast(shore.land(lakes)))
+    obstacles = shore.widened(lakes, list(drawn()["barriers"].values()))
+    canals, straits = drawn()["canals"], drawn()["straits"]
+    rings = shore.obstacle_rings(shore.open_water(obstacles, (canals | straits).values()))
+    channels = waterways.channels(canals | drawn()["fairways"], straits)
+    arrays, first_channel_node = graph.mesh(rings, channels)
+
+    positions = np.array([[port["lon"], port["lat"]] for port in listed])
+    ways = waterways.approaches(rings, list(channels.values()), positions)
+    exits = [(port, line, node) for port, found in enumerate(ways) for line, node, _ in found]
+    np.savez_compressed(
+        DATA / "mesh.npz",
+        **arrays,
+        **pack_lines("exits", [line for _, line, _ in exits]),
+        exit_ports=np.array([port for port, _, _ in exits], dtype=np.int32),
+        exit_nodes=np.array(
+            [n + first_channel_node if n >= 0 else -1 for *_, n in exits], np.int32
+        ),
+        channel_counts=np.array([len(line) for line in channels.values()], dtype=np.int32),
+    )
+    cut_off = [port["name"] for port, found in zip(listed, ways, strict=True) if not found]
+    print(f"{len(listed):,} ports. No way to the sea: {', '.join(cut_off)}")
+    print(f"{sum(path.stat().st_size for path in DATA.iterdir()) / 1e6:.1f} MB in {DATA}")
+
+
+main()
