@@ -44,7 +44,7 @@ class Table:
     def totals(self) -> list[Any] | None:
         if len(self.rows) < 2 or not any(column.summed for column in self.columns):
             return None
-        sums = [sum(r[c.key] for r in self.rows) if c.summed else None for c in self.columns]
+        sums = [sum(r[c.key] or 0 for r in self.rows) if c.summed else None for c in self.columns]
         return ["Total", *sums[1:]]
 
     @property
@@ -84,6 +84,14 @@ def plain_text(blocks: Iterable[str | Table], width: int = 100) -> str:
             screen.print(text.Text(printable(block.title)))
         screen.print(grid, "")
     return "\n".join(line.rstrip() for line in output.getvalue().strip("\n").split("\n")).rstrip()
+
+
+def listed(names: Iterable[str]) -> str:
+    """Names as a sentence gives them, each once."""
+    names = list(dict.fromkeys(names))
+    if len(names) > 6:
+        return f"{', '.join(names[:5])} and {len(names) - 5} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def count(number: int, noun: str) -> str:

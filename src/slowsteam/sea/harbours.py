@@ -24,7 +24,8 @@ from slowsteam.sea.sphere import (
 
 _AT_BERTH_NM = 0.5
 _SEARCH_NM = 60.0
-_MOST_INLAND_NM = 10.0
+_BY_A_PORT_NM = 5.0
+_INLAND_NM, _MOST_INLAND_NM = 2.0, 20.0
 _LAND_PENALTY = 10.0
 _JOIN_NM = 0.6
 
@@ -44,6 +45,17 @@ def exits(lonlat: tuple[float, float], mesh: Mesh) -> list[Exit]:
     if away_nm < _AT_BERTH_NM:
         return [Exit(np.vstack([here, way.line[1:]]), way.node) for way in _of_ports()[port.row]]
     return _nearest_ways(here, mesh)
+
+
+@functools.lru_cache(4096)
+def is_inland(lonlat: tuple[float, float]) -> bool:
+    """Whether a position lies well back from the shore, and by no port."""
+    if gazetteer().nearest(lonlat)[1] < _BY_A_PORT_NM:
+        return False
+    here = to_xyz(lonlat)
+    return bool(
+        coast.outline().encloses(np.vstack([here, _around(here, _INLAND_NM)]), OPEN_OCEAN).all()
+    )
 
 
 def shortcut(start: Floats, end: Floats) -> Floats | None:
@@ -107,11 +119,15 @@ def _nearest_ways(here: Floats, mesh: Mesh) -> list[Exit]:
     )
 
 
-def _open_water_around(here: Floats, mesh: Mesh) -> Floats:
+def _around(here: Floats, nm: float) -> Floats:
     east = unit(np.cross([1e-9, 0.0, 1.0], here))
     turn = np.linspace(0, 2 * np.pi, 24, endpoint=False)[:, None]
     heading = np.cos(turn) * east + np.sin(turn) * np.cross(here, east)
-    ends = unit(here + heading * _SEARCH_NM / NM_PER_RADIAN)
+    return unit(here + heading * nm / NM_PER_RADIAN)
+
+
+def _open_water_around(here: Floats, mesh: Mesh) -> Floats:
+    ends = _around(here, _SEARCH_NM)
     ray, fraction, _ = mesh.obstacles.outline.crossings(np.broadcast_to(here, ends.shape), ends)
     points = between(here, ends[ray], fraction + 0.2 / _SEARCH_NM)
     return points[mesh.obstacles.is_open(points)]

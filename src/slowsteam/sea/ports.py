@@ -31,7 +31,9 @@ class KnownPort(NamedTuple):
     major: bool
 
     def __str__(self) -> str:
-        where = ", ".join([self.name, *self.region[:1], countries()[self.country][0]])
+        where = ", ".join(
+            dict.fromkeys([self.name, *self.region[:1], countries()[self.country][0]])
+        )
         return f"{self.locode or f'{self.lonlat[1]:g},{self.lonlat[0]:g}'} ({where})"
 
 
@@ -95,16 +97,19 @@ class Gazetteer:
         if len(major) != 1:
             listed = "; ".join(map(str, found))
             raise InputError(f"{text!r} names {len(found)} ports. Write one of these: {listed}.")
-        others = "; ".join(str(port) for port in found if port is not major[0])
-        notes.append(f"{text!r} is taken as {major[0]}, not {others}.")
+        # Nobody means the landing in Papua New Guinea by Hamburg.
+        if others := "; ".join(str(port) for port in found if port.size and not port.major):
+            notes.append(f"{text!r} is taken as {major[0]}, not {others}.")
         return major[0]
 
     def candidates(self, text: str) -> list[KnownPort]:
         found = self._named(text)
-        # "Portland, Oregon, USA" or "Cartagena (ES)"
-        name, *wheres = [part for part in re.split(r"[,()]", text) if part.strip()] or [""]
-        if not found and wheres:
-            found = [p for p in self._named(name) if all(_lies_in(p, where) for where in wheres)]
+        # "Portland, Oregon, USA", "Cartagena (ES)" or "Freeport Bahamas"
+        words = text.split()
+        readings = [[part for part in re.split(r"[,()]", text) if part.strip()] or [""]]
+        readings += [[" ".join(words[:i]), " ".join(words[i:])] for i in range(1, len(words))]
+        for name, *wheres in readings:
+            found = found or [p for p in self._named(name) if all(_lies_in(p, w) for w in wheres)]
         return sorted(found, key=lambda port: (-port.major, -port.size))
 
     def nearest(self, lonlat: tuple[float, float]) -> tuple[KnownPort, float]:

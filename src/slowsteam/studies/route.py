@@ -18,7 +18,7 @@ from slowsteam.report.workbook import workbook
 from slowsteam.sea import passages
 from slowsteam.sea.track import Track
 from slowsteam.studies.result import Result, frame
-from slowsteam.studies.setting import Setting, check_routable, with_passages
+from slowsteam.studies.setting import Setting, with_passages
 
 if TYPE_CHECKING:
     import polars as pl
@@ -176,8 +176,7 @@ def route(
         routes.append(entry)
         try:
             start, end = (setting.places[name] for name in names)
-            check_routable(start, end)
-            tracks = setting.router.tracks(start, end, closed, shortest=shortest)
+            tracks = setting.tracks(start, end, closed, shortest=shortest)
         except SlowsteamError as error:
             if pairs is None:
                 raise

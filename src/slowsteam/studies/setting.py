@@ -12,8 +12,10 @@ from slowsteam.model.scenario import Scenario, digest
 from slowsteam.model.voyage import Place
 from slowsteam.rules.fuels import Fuels
 from slowsteam.rules.rulebook import Rulebook
+from slowsteam.sea.harbours import is_inland
 from slowsteam.sea.passages import Passages, named
 from slowsteam.sea.places import Places
+from slowsteam.sea.track import Track
 from slowsteam.sea.zones import in_force
 
 if TYPE_CHECKING:
@@ -31,11 +33,35 @@ class Setting:
         self.passages = Passages(scenario.passages)
 
     @cached_property
-    def router(self) -> "Router":
+    def _router(self) -> "Router":
         # SciPy takes a while to import, and a scenario that gives its miles never needs it.
         from slowsteam.sea.router import Router
 
         return Router(self.zones)
+
+    def tracks(
+        self,
+        start: Place,
+        end: Place,
+        closed: frozenset[str],
+        costly: frozenset[str] = frozenset(),
+        shortest: bool = False,
+    ) -> list[Track]:
+        """The router's paths, with a note on any end that it had to join over land."""
+        inland = []
+        for place in (start, end):
+            if place.lonlat is None:
+                raise InputError(
+                    f"{place.name!r} has no position, so no path can be found. "
+                    "Give it lat and lon under [ports], or give the leg's nm or paths."
+                )
+            inland += [place.name] * is_inland(place.lonlat)
+        tracks = self._router.tracks(start, end, closed, costly, shortest)
+        self.notes += [
+            f"{name} lies inland, and is joined to the sea by a straight line. Check its position."
+            for name in inland
+        ]
+        return tracks
 
     def ledgers(self, rules: Rulebook) -> list[Ledger]:
         return [
@@ -50,15 +76,6 @@ class Setting:
             "input_sha256": digest(self.scenario, *arguments),
             "rules_date": self.rules.day.isoformat(),
         }
-
-
-def check_routable(*places: Place) -> None:
-    for place in places:
-        if place.lonlat is None:
-            raise InputError(
-                f"{place.name!r} has no position, so no path can be found. "
-                "Give it lat and lon under [ports], or give the leg's nm or paths."
-            )
 
 
 def with_passages(

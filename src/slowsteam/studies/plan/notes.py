@@ -1,8 +1,9 @@
 """What a plan assumed, and what in its input had no effect."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from slowsteam.engine.ledger import Ledger
+from slowsteam.report.tables import listed
 from slowsteam.rules import sulphur
 from slowsteam.sea import passages
 from slowsteam.studies.plan.records import Sailing
@@ -17,13 +18,6 @@ def assumptions(
         *_of_ports(setting, sailings),
         *_of_passages(setting, sailings),
     ]
-
-
-def _listed(names: Iterable[str]) -> str:
-    names = list(dict.fromkeys(names))
-    if len(names) > 6:
-        return f"{', '.join(names[:5])} and {len(names) - 5} more"
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def _of_ships(
@@ -55,14 +49,14 @@ def _of_ports(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
     ports = [
         (port, sailing.rotation.ship) for sailing in sailings for port in sailing.rotation.ports
     ]
-    if assumed := _listed(
+    if assumed := listed(
         p.name for p, ship in ports if p.speed_zones is None and setting.rules.speed_zones(p, ship)
     ):
         yield f"Speed-zone refunds at {assumed} are assumed values. Set your own under [ports]."
-    stateless = _listed(port.name for port, _ in ports if not port.country)
+    stateless = listed(port.name for port, _ in ports if not port.country)
     if stateless and "eu_ets" in setting.rules.keys:
         yield f"No country is known for {stateless}, so the EU ETS counts it as outside the EEA."
-    all_open = _listed(
+    all_open = listed(
         f"{rotation.ports[i].name} to {rotation.ports[rotation.after(i)].name}"
         for rotation in (sailing.rotation for sailing in sailings)
         for i, call in enumerate(rotation.service.calls)
@@ -72,12 +66,12 @@ def _of_ports(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
     if all_open and sulphur.KEY in setting.rules.keys:
         yield f"nm without eca_nm counts as open sea, though a port is in an ECA: {all_open}."
     if setting.places.unused:
-        yield f"No service calls at {_listed(sorted(setting.places.unused))}, listed under [ports]."
+        yield f"No service calls at {listed(sorted(setting.places.unused))}, listed under [ports]."
 
 
 def _of_passages(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
     used = [(k, s.rotation.ship) for s in sailings for way in s.decided.ways for k in way.track.via]
-    if free := _listed(
+    if free := listed(
         passages.title(key)
         for key, _ in used
         if key in passages.CANALS and "toll_usd" not in setting.passages.given[key]

@@ -10,6 +10,7 @@ import numpy as np
 
 from slowsteam.arrays import Floats
 from slowsteam.engine.ledger import QUANTITIES, Ledger
+from slowsteam.model.service import Service
 from slowsteam.studies.plan.deployment import Deployment
 from slowsteam.studies.plan.rotation import Row
 from slowsteam.studies.setting import Setting
@@ -95,6 +96,8 @@ def _service(sailing: Sailing) -> Record:
         "ships": sailing.ships,
         "frequency_days": service.frequency_days,
         "round_trip_days": sailing.ships * service.frequency_days,
+        "return_hour": clock,
+        "return": _moment(service, clock),
         **_miles([row for row in sailing.rows if row.nm]),
         "waiting_hours": sum(sailing.decided.waiting_hours),
         "total_usd": sailing.total_usd,
@@ -102,6 +105,12 @@ def _service(sailing: Sailing) -> Record:
         "calls": calls,
         "legs": legs,
     }
+
+
+def _moment(service: Service, hour: float) -> str | None:
+    if service.start is None:
+        return None
+    return (service.start + timedelta(minutes=round(60 * hour))).isoformat(timespec="minutes")
 
 
 def _miles(rows: Sequence[Row]) -> Record:
@@ -117,20 +126,17 @@ def _call(sailing: Sailing, index: int, rows: list[int], arrival_hour: float) ->
     service, port = sailing.rotation.service, sailing.rotation.ports[index]
     call, zone = service.calls[index], sailing.bill.zones_obeyed[index]
     waiting_hours = sailing.decided.waiting_hours[index]
-    hours = {"arrival": arrival_hour, "departure": arrival_hour + waiting_hours + call.hours}
+    departure_hour = arrival_hour + waiting_hours + call.hours
     return {
         "port": call.port,
         "name": port.name,
         "locode": port.locode or None,
-        "arrival_hour": hours["arrival"],
+        "arrival_hour": arrival_hour,
         "waiting_hours": waiting_hours,
         "port_hours": call.hours,
-        "departure_hour": hours["departure"],
-        **{
-            name: service.start
-            and (service.start + timedelta(minutes=round(60 * hour))).isoformat(timespec="minutes")
-            for name, hour in hours.items()
-        },
+        "departure_hour": departure_hour,
+        "arrival": _moment(service, arrival_hour),
+        "departure": _moment(service, departure_hour),
         "speed_zone_nm": zone and zone.radius_nm,
         "speed_zone_kn": zone and zone.limit_kn,
         **_quantities(sailing.bill.rows[rows].sum(axis=0)),

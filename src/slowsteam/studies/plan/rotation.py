@@ -15,7 +15,7 @@ from slowsteam.model.voyage import ECA, OPEN_SEA, Conditions, Place, Voyage, Wat
 from slowsteam.rules import sulphur
 from slowsteam.sea import passages
 from slowsteam.sea.track import Track
-from slowsteam.studies.setting import Setting, check_routable
+from slowsteam.studies.setting import Setting
 
 # Conditions, and the top speed under them.
 Regime = tuple[Conditions, float]
@@ -112,10 +112,9 @@ class Rotation:
     def _ways(self, call: Call, leg: int, setting: Setting) -> list[Way]:
         start, end = self.ports[leg], self.ports[self.after(leg)]
         if call.nm is None and call.paths is None:
-            check_routable(start, end)
             costly = setting.passages.costly_for(self.ship)
             shortest = sulphur.KEY not in setting.rules.keys
-            tracks = setting.router.tracks(start, end, self._closed, costly, shortest)
+            tracks = setting.tracks(start, end, self._closed, costly, shortest)
         else:
             eca_nm = call.eca_nm or 0.0
             paths = call.paths or [LegPath(eca_nm=eca_nm, open_nm=(call.nm or 0.0) - eca_nm)]

@@ -113,6 +113,11 @@ def _shown_calls(services: Sequence[Record]) -> list[Record]:
     ]
 
 
+def _return(service: Record, first: Record) -> Record:
+    """The row that closes a schedule: the arrival back at the first port."""
+    return dict.fromkeys(first) | {"name": first["name"], "arrives": _clock(service, "return")}
+
+
 def _free_speed_kn(leg: Record, in_eca: bool) -> float | None:
     """The mean speed outside speed zones."""
     free = [s for s in leg["stretches"] if s["in_eca"] == in_eca and s["speed_limit_kn"] is None]
@@ -164,12 +169,13 @@ def brief_schedule(service: Record) -> Table:
     zone, onward = Column("zone", "Speed zone"), Column("nm", "Then, nm", 0)
     speeds = Column("open_kn", "Kn open", 1), Column("eca_kn", "Kn ECA", 1)
     columns = [*_SCHEDULE[:3], _SCHEDULE[4], zone, onward, _ECA_NM._replace(summed=False), *speeds]
-    return Table(service["name"], columns, rows).without_empty()
+    return Table(service["name"], columns, [*rows, _return(service, rows[0])]).without_empty()
 
 
 def schedule(service: Record) -> Table:
     columns = [*_SCHEDULE, _TONNES[0], _TONNES[1], _COSTS[-1], _COST]
-    return Table("Pro-forma schedule", columns, _shown_calls([service])).without_empty()
+    rows = _shown_calls([service])
+    return Table("Pro-forma schedule", columns, [*rows, _return(service, rows[0])]).without_empty()
 
 
 def sea_legs(service: Record) -> Table:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from slowsteam.report.tables import count
+from slowsteam.report.tables import count, listed
 from slowsteam.rules.rulebook import TITLES
 from slowsteam.sea import passages
 from slowsteam.studies.plan.records import Record
@@ -58,13 +58,8 @@ def choices(record: Record) -> Iterator[str]:
         yield f"Smaller detours pay on {count(len(detours) - _MOST_DETOURS, 'other leg')}."
     if record["refunds_usd"]:
         slowed = [c["name"] for s in record["services"] for c in s["calls"] if c["refunds_usd"]]
-        where = (
-            f"at {', '.join(dict.fromkeys(slowed))}"
-            if len(slowed) < 6
-            else f"at {len(slowed)} calls"
-        )
         refunds = f"USD {-record['refunds_usd']:,.0f} a week in refunds"
-        yield f"Keep to the speed zones {where}, for {refunds}."
+        yield f"Keep to the speed zones at {listed(slowed)}, for {refunds}."
     if waiting := [s for s in record["services"] if s["waiting_hours"] >= 1]:
         most = max(waiting, key=lambda service: service["waiting_hours"])
         yield (
