@@ -1,0 +1,1 @@
+"""Speed and accuracy beside independent peers. Run as `make bench`."""

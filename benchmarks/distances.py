@@ -1,0 +1,41 @@
+"""Shortest paths against NGA Pub. 151, between the table's own positions."""
+
+import csv
+import math
+
+import numpy as np
+
+import slowsteam
+from benchmarks.inputs import DATA
+
+SAMPLE = DATA / "distances" / "pub151-sample.csv"
+# (from nm, to nm, most median error, most 90th percentile)
+BANDS = ((0, 500, 0.03, 0.11), (500, 3000, 0.018, 0.055), (3000, math.inf, 0.008, 0.025))
+
+
+def measured(every=1):
+    """The table's miles and the relative errors. A pair with no route counts as infinitely off."""
+    with SAMPLE.open(encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))[::every]
+    pairs = [[f"{row[f'lat_{end}']},{row[f'lon_{end}']}" for end in "ab"] for row in rows]
+    routes = slowsteam.route(pairs=pairs, year=2026, shortest=True).to_dict()["routes"]
+    found_nm = np.array([r["paths"][0]["nm"] if r["paths"] else np.inf for r in routes])
+    table_nm = np.array([float(row["nm"]) for row in rows])
+    return table_nm, found_nm / table_nm - 1
+
+
+def run():
+    if not SAMPLE.exists():
+        print("  Skipped: set SLOWSTEAM_DATA to a folder with distances/pub151-sample.csv.")
+        return True
+    table_nm, errors = measured()
+    met = True
+    for low, high, most_median, most_90th in BANDS:
+        band = errors[(table_nm >= low) & (table_nm < high)]
+        median, ninetieth = np.quantile(np.abs(band), [0.5, 0.9], method="higher")
+        print(
+            f"  {low} to {high} nm, {len(band)} pairs, {np.isinf(band).sum()} with no route: "
+            f"median {median:.2%}, 90th percentile {ninetieth:.2%}, bias {np.median(band):+.2%}"
+        )
+        met &= median <= most_median and ninetieth <= most_90th
+    return met
