@@ -52,7 +52,12 @@ def test_the_json_file_is_the_result(pacific):
 def test_the_report_leads_with_the_decision_and_needs_no_network(pacific):
     result, folder = pacific
     page = Page(folder / "report.html")
-    order = [f"USD {result.total_usd:,.0f} a week", "Map", "Costs", "not for navigation"]
+    order = [
+        f"USD {result.total_usd:,.0f} a week",
+        "Paths and speeds",
+        "Costs",
+        "not for navigation",
+    ]
     assert re.search(".*".join(order), page.text, re.DOTALL)
     links = [a[key] for _, a in page.tags for key in ("src", "href") if key in a]
     assert all(link.startswith(("#", "data:")) for link in links)

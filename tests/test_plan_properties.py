@@ -1,6 +1,8 @@
 """Seeded random networks against brute force."""
 
+import itertools
 import math
+import random
 
 import pytest
 from pytest import approx
@@ -8,7 +10,7 @@ from pytest import approx
 import slowsteam
 from slowsteam.studies.plan import search
 from tests import brute_force
-from tests.builders import case
+from tests.builders import scenario, ship, shuttle
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -86,9 +88,33 @@ def test_one_more_ship_is_the_difference_of_two_optima(seed):
     assert result.ship_classes["one_more_ship_saves_usd"][0] == approx(saving_usd, abs=0.1)
 
 
+def knapsack():
+    """At one fixed speed, every detour saves nearly the same a mile, and only some fit the week."""
+    draw = random.Random(0)
+    legs = [
+        (nm, nm * draw.uniform(1.29, 1.31)) for nm in (draw.uniform(90, 310) for _ in range(14))
+    ]
+    calls = [{"port": "A", "hours": 0, "paths": [{"eca_nm": a}, {"open_nm": b}]} for a, b in legs]
+    vessel = ship(speed_min_kn=20, speed_max_kn=20)
+    # The ship burns 0.4 t a mile, and sails 3,360 nm a week.
+    least_usd = min(
+        0.4 * sum(nm * usd for nm, usd in taken)
+        for taken in itertools.product(*(((a, 800), (b, 500)) for a, b in legs))
+        if sum(nm for nm, _ in taken) <= 3360
+    )
+    return scenario([vessel], [shuttle(calls=calls, ships=1)]), least_usd + 100_000
+
+
+def test_near_ties_are_searched_to_the_end():
+    network, expected_usd = knapsack()
+    result = slowsteam.plan(network)
+    assert (result.optimal, result.total_usd) == (True, approx(expected_usd, rel=1e-9))
+
+
 def test_a_search_that_is_cut_short_keeps_a_true_bound_and_claims_no_proof(monkeypatch):
     monkeypatch.setattr(search, "BEAMS", (1,))
-    result = slowsteam.plan(case("ets-tight-fleet.json"))
-    assert result.bound_usd < 83_598_413.32 <= result.total_usd + 0.01
+    network, expected_usd = knapsack()
+    result = slowsteam.plan(network)
+    assert result.bound_usd < expected_usd <= result.total_usd + 1e-6
     assert not result.optimal
     assert "Optimal" not in result.summary()

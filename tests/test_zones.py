@@ -71,7 +71,7 @@ def test_a_zone_of_ones_own_is_crossed_or_rounded():
 
 def test_paths_refract_at_a_straight_boundary_as_snells_law_has_it():
     # Both ends lie 1 degree inside and 8 apart. An ECA mile costs 1.5 open ones.
-    found = paths("-1,-24", "-1,-16", scenario=with_zone(box(-30, -5, -10, 0)))
+    found = paths("-1,-24", "-1,-16", scenario=with_zone(box(-26, -3, -14, 0)))
     least = min(path["nm"] + 0.5 * path["eca_nm"] for path in found)
     assert least == approx((8 + 2 * math.sqrt(1.5**2 - 1)) * DEGREE_NM, rel=2e-3)
 

@@ -9,7 +9,7 @@ from slowsteam.arrays import Floats, Ints
 from slowsteam.sea import passages
 from slowsteam.sea.obstacles import Obstacles
 from slowsteam.sea.packed import DATA, unpack_lines
-from slowsteam.sea.sphere import distance_nm, to_xyz
+from slowsteam.sea.sphere import NM_PER_RADIAN, angle, distance_nm, to_xyz
 from slowsteam.sea.zones import Zones
 
 SHARE_STEPS = 65535
@@ -84,15 +84,19 @@ def _with_own_zones(base: Mesh, own: Zones, ecas: Zones) -> Mesh:
     first = np.append(base.first, np.repeat(added, [len(others) for others in seen]))
     second = np.concatenate([base.second, *seen])
     a, b, new = wider.nodes[first], wider.nodes[second], slice(len(base.first), None)
-    changed = own.inside_nm(a, b) > 0
-    changed[new] = True
+    nm = np.append(base.nm, distance_nm(a[new], b[new]))
+    changed = np.arange(len(nm)) >= new.start
+    for centre, radius in own.caps():
+        # An edge is too short to reach a cap that lies this far from both its ends.
+        away_nm = (angle(wider.nodes, centre) - radius) * NM_PER_RADIAN
+        changed |= away_nm[first] + away_nm[second] <= 1.01 * nm
     eca_nm = np.append(base.eca_nm, np.zeros(len(a[new])))
     eca_nm[changed] = ecas.inside_nm(a[changed], b[changed])
     return replace(
         wider,
         first=first,
         second=second,
-        nm=np.append(base.nm, distance_nm(a[new], b[new])),
+        nm=nm,
         eca_nm=eca_nm,
         gates=np.append(base.gates, passages.crossed_bits(a[new], b[new])),
     )

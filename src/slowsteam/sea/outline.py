@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from slowsteam.arrays import Bools, Floats, Ints, expand_ranges
-from slowsteam.sea.sphere import angle, dot, unit
+from slowsteam.sea.sphere import angle, cap, dot, unit
 
 _CHUNK_SEGMENTS = 16
 # Near shores hide most targets, so far ones are tested only against the rays that are left.
@@ -82,12 +82,18 @@ class Outline:
 
         Returns, for each crossing, the arc, the fraction of the way along it, and the segment.
         """
-        batch = max(1, 2_000_000 // len(self._first))
+        chunks = np.arange(len(self._first))
+        if len(a):
+            centre, radius = cap(np.vstack([a, b]))
+            if radius < np.pi:
+                chunks = chunks[
+                    np.arccos(np.clip(self._centre @ centre, -1, 1)) <= radius + self._radius
+                ]
+        batch = max(1, 2_000_000 // max(len(chunks), 1))
         found = []
         for offset in range(0, max(len(a), 1), batch):
-            arc, fraction, segment = self._crossings(
-                a[offset : offset + batch], b[offset : offset + batch]
-            )
+            part = slice(offset, offset + batch)
+            arc, fraction, segment = self._crossings(a[part], b[part], chunks)
             found.append((arc + offset, fraction, segment))
         arcs, fractions, segments = zip(*found, strict=True)
         return np.concatenate(arcs), np.concatenate(fractions), np.concatenate(segments)
@@ -98,10 +104,11 @@ class Outline:
         enters = -np.sign(self._normal[segment] @ outside)
         return np.bincount(arc, enters, minlength=len(points)) > 0
 
-    def _crossings(self, a: Floats, b: Floats) -> tuple[Ints, Floats, Ints]:
+    def _crossings(self, a: Floats, b: Floats, chunks: Ints) -> tuple[Ints, Floats, Ints]:
         normal = unit(np.cross(a, b))
         length = angle(a, b)
-        arc, chunk = np.nonzero(np.abs(normal @ self._centre.T) <= self._radius)
+        arc, chunk = np.nonzero(np.abs(normal @ self._centre[chunks].T) <= self._radius[chunks])
+        chunk = chunks[chunk]
         close = angle(unit(a + b)[arc], self._centre[chunk]) <= (
             length[arc] / 2 + self._radius[chunk]
         )

@@ -41,6 +41,14 @@ def angle(a: Floats, b: Floats) -> Floats:
     return radians
 
 
+def cap(points: Floats) -> tuple[Floats, float]:
+    """The centre and radians of a cap that holds the points and every arc between them."""
+    centre = unit(points.sum(axis=0))
+    lowest = float((points @ centre).min())
+    # Past a hemisphere, an arc between two points of a cap can leave it.
+    return centre, float(np.arccos(min(lowest, 1))) + 1e-7 if lowest > 0.05 else np.pi
+
+
 def distance_nm(a: Floats, b: Floats) -> Floats:
     """Length on the WGS 84 ellipsoid by Andoyer's formula (Meeus, Astronomical Algorithms, ch. 11).
 

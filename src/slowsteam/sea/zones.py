@@ -17,7 +17,7 @@ from slowsteam.model.voyage import OPEN_SEA, Water
 from slowsteam.rules import sulphur
 from slowsteam.sea.outline import Outline
 from slowsteam.sea.packed import DATA
-from slowsteam.sea.sphere import between, densify, distance_nm, to_lonlat, to_xyz
+from slowsteam.sea.sphere import between, cap, densify, distance_nm, to_lonlat, to_xyz
 
 # Zhuge et al. (section 4) also let a path cross a boundary every 10 nm.
 CROSSING_SPACING_NM = 10.0
@@ -79,6 +79,11 @@ class Zones:
             for index in np.flatnonzero(inside):
                 waters[index] = waters[index].within(zone.water)
         return waters
+
+    def caps(self) -> list[tuple[Floats, float]]:
+        """Caps that cover the zones between them, as (centre, radians)."""
+        boxes = shapely.envelope(shapely.get_parts([zone.area for zone in self.zones]))
+        return [cap(ring) for box in shapely.segmentize(boxes, _STEP_DEG) for ring in _rings(box)]
 
     def inside_nm(self, a: Floats, b: Floats) -> Floats:
         """Miles of each arc that lie in any of the zones."""
