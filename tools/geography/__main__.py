@@ -3,9 +3,10 @@
 import csv
 
 import numpy as np
+import shapely
 
 from slowsteam.sea.packed import DATA, pack_lines
-from tools.geography import graph, ports, shore, waterways
+from tools.geography import graph, narrows, ports, shore, waterways
 from tools.geography.sources import drawn
 
 
@@ -16,17 +17,29 @@ def write_csv(name, header, rows):
         writer.writerows([";".join(v) if isinstance(v, list) else v for v in row] for row in rows)
 
 
+def obstacle_rings(land):
+    barriers = {name: shapely.Polygon(ring) for name, ring in drawn()["barriers"].items()}
+    for name, barrier in barriers.items():
+        if not barrier.is_valid:
+            raise SystemExit(f"{name} crosses itself: redraw it")
+    shapes = np.concatenate([land, list(barriers.values())])
+    through = [*drawn()["canals"].values(), *drawn()["straits"].values()]
+    ends = [line[i] for line in through for i in (0, -1)]
+    ends += [line[0] for line in drawn()["fairways"].values()]
+    lanes = narrows.lanes(shapes, ends, shore.OFFING_NM)
+    return shore.obstacle_rings(shore.open_water(shore.widened(shapes), lanes, through))
+
+
 def main():
     listed = ports.ports()
     columns = "locode name country region lat lon size major aliases other_codes".split()  # noqa: SIM905
     write_csv("ports.csv", columns, ([port[column] for column in columns] for port in listed))
     write_csv("countries.csv", ["country", "names"], sorted(ports.countries().items()))
 
-    lakes = list(drawn()["lakes"].values())
-    np.savez_compressed(DATA / "coast.npz", **shore.coast(shore.land(lakes)))
-    obstacles = shore.widened(lakes, list(drawn()["barriers"].values()))
+    land = shore.land(list(drawn()["lakes"].values()))
+    np.savez_compressed(DATA / "coast.npz", **shore.coast(land))
     canals, straits = drawn()["canals"], drawn()["straits"]
-    rings = shore.obstacle_rings(shore.open_water(obstacles, (canals | straits).values()))
+    rings = obstacle_rings(land)
     channels = waterways.channels(canals | drawn()["fairways"], straits)
     arrays, first_channel_node = graph.mesh(rings, channels)
 
@@ -48,4 +61,5 @@ def main():
     print(f"{sum(path.stat().st_size for path in DATA.iterdir()) / 1e6:.1f} MB in {DATA}")
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -48,6 +48,7 @@ MAJOR = """
     ESCAD ESSDR EGALY FRBES GBABD GBBEL GBLIV GBLON GBSOU GBTYM GBDVR INCOK JMKIN JPUKB MXZLO PAMIT
     NGLOS NZWLG NZNSN NZAKL NICIO PAONX PRSJU RULED USBAL USBOS USCHS USEWR USFPO USHOU USOAK
     USORF USSAN USSFO USMIA USJAX USLAX USLGB USSAV MUPLU DEHAM NOBGO ZADUR SLFNA
+    CGPNR QADOH FRDKK CAQUE CLPUQ CLSVE
 """.split()  # noqa: SIM905
 SIZES = ["Very Small", "Small", "Medium", "Large"]
 GENERIC = re.compile(
@@ -83,7 +84,7 @@ def ports():
     _settle_codes(listed, register)
     listed = _without_twins(listed)
     _settle_aliases(listed)
-    regions = {(r[0], r[1]): r[2] for r in _unlocode_rows("SubdivisionCodes")}
+    regions = {(r[0], r[1]): r[2].strip() for r in _unlocode_rows("SubdivisionCodes")}
     for port in listed:
         region = register.get(port["locode"], {}).get("region", "")
         name = regions.get((port["country"], region), "")

@@ -11,7 +11,10 @@ from tools.geography.sources import gshhg, stage
 
 SOUTH_DEG, NORTH_DEG = -60, 82
 HIGH_ARCTIC_DEG = 72
-OFFING_NM, HIGH_ARCTIC_OFFING_NM = 1.0, 2.5
+# How far ships keep off land where there is room.
+OFFING_NM = 5.0
+# How far a simplified ring may stray. The narrowest lane must stay open.
+TOLERANCE_NM, HIGH_ARCTIC_TOLERANCE_NM = 0.4, 1.5
 BAND_DEG = 4
 
 
@@ -71,24 +74,27 @@ def coast(polygons):
 
 
 @stage
-def widened(lake_points, barriers):
+def widened(shapes):
     """Land and barriers with the offing added, band by band since a degree's width varies."""
-    shapes = np.concatenate([land(lake_points), [shapely.Polygon(b) for b in barriers]])
     tree = shapely.STRtree(shapes)
     pieces = []
     for south in range(SOUTH_DEG, NORTH_DEG, BAND_DEG):
         band = shapely.box(-181, south, 181, south + BAND_DEG)
         squeeze = np.cos(np.radians(south + BAND_DEG / 2))
-        offing_nm = OFFING_NM if south < HIGH_ARCTIC_DEG else HIGH_ARCTIC_OFFING_NM
         parts = shapely.intersection(shapes[tree.query(band)], band)
         parts = shapely.transform(parts, lambda xy, squeeze=squeeze: xy * [squeeze, 1])
-        wide = shapely.union_all(shapely.buffer(parts, offing_nm / 60, quad_segs=3))
+        # A first mile merges most islets, which makes the rest far quicker.
+        near = shapely.union_all(shapely.buffer(parts, 1 / 60, quad_segs=3))
+        near = shapely.get_parts(shapely.simplify(near, 0.1 / 60))
+        wide = shapely.union_all(shapely.buffer(near, (OFFING_NM - 1) / 60, quad_segs=4))
         pieces.append(affinity.scale(wide, 1 / squeeze, 1, origin=(0, 0)))
     return shapely.union_all(pieces)
 
 
-def open_water(obstacles, channels):
+@stage
+def open_water(obstacles, lanes, channels):
     """The ocean, and the seas that a channel joins to it. Other pockets count as harbours."""
+    obstacles = obstacles.difference(shapely.union_all(lanes))
     waters = shapely.get_parts(shapely.box(-182, -90, 182, 90).difference(obstacles))
     ends = shapely.MultiPoint([line[i] for line in channels for i in (0, -1)])
     ocean = shapely.area(waters) == shapely.area(waters).max()
@@ -102,8 +108,9 @@ def obstacle_rings(waters):
         points = shapely.get_coordinates(shapely.segmentize(ring, 0.1))
         if points[:, 1].max() == 90:
             continue
-        offing_nm = np.where(points[:, 1] > HIGH_ARCTIC_DEG + 0.1, HIGH_ARCTIC_OFFING_NM, OFFING_NM)
-        kept = points[prominence_nm(to_xyz(points)) > offing_nm / 2]
+        arctic = points[:, 1] > HIGH_ARCTIC_DEG + 0.1
+        tolerance_nm = np.where(arctic, HIGH_ARCTIC_TOLERANCE_NM, TOLERANCE_NM)
+        kept = points[prominence_nm(to_xyz(points)) > tolerance_nm]
         if len(kept) > 3:
             rings.append(kept)
     around = np.arange(-180.0, 181)

@@ -66,6 +66,8 @@ def stage(function):
 
 
 def _feed(digest, value):
+    if isinstance(value, np.ndarray) and value.dtype == object:
+        value = list(value)
     if isinstance(value, list | tuple):
         for item in value:
             _feed(digest, item)
