@@ -26,7 +26,10 @@ _AT_BERTH_NM = 0.5
 _SEARCH_NM = 60.0
 _BY_A_PORT_NM = 5.0
 _INLAND_NM, _MOST_INLAND_NM = 2.0, 20.0
-_LAND_PENALTY = 10.0
+_JOIN_PENALTY, _LAND_PENALTY = 1.0, 10.0
+_MOST_JOINS, _MOST_EXITS = 400, 5
+# A further way out may be this much longer than the best, and must save this much somewhere.
+_MOST_EXTRA_NM, _LEAST_SAVING_NM = 25.0, 2.0
 _JOIN_NM = 0.6
 
 
@@ -91,32 +94,45 @@ def _fairways() -> tuple[Floats, Ints, list[Exit]]:
 
 
 def _nearest_ways(here: Floats, mesh: Mesh) -> list[Exit]:
-    """The shortest way to open water, a channel or a port's approach, with land counted dear."""
+    """The best way out with land counted dear, and the best ones that lead elsewhere."""
+    found = _ways_near(here, mesh)
+    if found:
+        joins, ends = (np.array([way.line[i] for way in found]) for i in (0, -1))
+        land_nm, join_nm = _land_nm(here, joins), distance_nm(here, joins)
+        total_nm = join_nm + np.array([along_nm(way.line)[-1] for way in found])
+        # A traced approach is worth more than a straight line that may cross a shoal.
+        score = total_nm + _JOIN_PENALTY * join_nm + _LAND_PENALTY * land_nm
+        kept = [int(score.argmin())]
+        rivals = (land_nm <= land_nm[kept] + _JOIN_NM) & (score < score[kept] + _MOST_EXTRA_NM)
+        while len(kept) < _MOST_EXITS:
+            around_nm = total_nm[kept[-1]] + distance_nm(ends[kept[-1]], ends)
+            rivals &= around_nm > total_nm + _LEAST_SAVING_NM
+            if not rivals.any():
+                break
+            kept.append(int(np.where(rivals, score, np.inf).argmin()))
+        if land_nm[kept[0]] <= _MOST_INLAND_NM:
+            return [Exit(np.vstack([here, found[i].line]), found[i].node) for i in kept]
+    raise InputError(
+        "is on land, or in water that ships do not reach. Check that latitude comes first, "
+        "and that south and west are negative."
+    )
+
+
+def _ways_near(here: Floats, mesh: Mesh) -> list[Exit]:
+    """Open water all round, and the nearest points of channels and of ports' approaches."""
     near = np.cos(_SEARCH_NM / NM_PER_RADIAN)
-    found = [Exit(point[None]) for point in _open_water_around(here, mesh)]
     in_channel = np.setdiff1d(
         np.arange(len(mesh.obstacles.corners), len(mesh.nodes)), mesh.waypoints
     )
-    found += [
+    found = [
         Exit(mesh.nodes[[n]], int(n)) for n in in_channel[mesh.nodes[in_channel] @ here > near]
     ]
     points, owner, ways = _fairways()
     for index in np.flatnonzero(points @ here > near):
         way = ways[owner[index]]
         found.append(Exit(way.line[index - np.searchsorted(owner, owner[index]) :], way.node))
-    if found:
-        found = sorted(found, key=lambda way: -way.line[0] @ here)[:400]
-        joins = np.array([way.line[0] for way in found])
-        land_nm = _land_nm(here, joins)
-        onward_nm = np.array([along_nm(way.line)[-1] for way in found])
-        score = 2 * distance_nm(here, joins) + _LAND_PENALTY * land_nm + onward_nm
-        best = int(score.argmin())
-        if land_nm[best] <= _MOST_INLAND_NM:
-            return [Exit(np.vstack([here, found[best].line]), found[best].node)]
-    raise InputError(
-        "is on land, or in water that ships do not reach. Check that latitude comes first, "
-        "and that south and west are negative."
-    )
+    found.sort(key=lambda way: -way.line[0] @ here)
+    return [Exit(point[None]) for point in _open_water_around(here, mesh)] + found[:_MOST_JOINS]
 
 
 def _around(here: Floats, nm: float) -> Floats:
