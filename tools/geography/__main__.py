@@ -30,12 +30,16 @@ def obstacle_rings(land):
     return shore.obstacle_rings(shore.open_water(shore.widened(shapes), lanes, through))
 
 
-def main():
+def write_ports():
     listed = ports.ports()
-    columns = "locode name country region lat lon size major aliases other_codes".split()  # noqa: SIM905
+    columns = "locode name country region lat lon size major timezone aliases other_codes".split()  # noqa: SIM905
     write_csv("ports.csv", columns, ([port[column] for column in columns] for port in listed))
     write_csv("countries.csv", ["country", "names"], sorted(ports.countries().items()))
+    return listed
 
+
+def main():
+    listed = write_ports()
     land = shore.land(list(drawn()["lakes"].values()))
     np.savez_compressed(DATA / "coast.npz", **shore.coast(land))
     canals, straits = drawn()["canals"], drawn()["straits"]

@@ -7,9 +7,11 @@ port if it names none. A replaced name or code stays on as an alias.
 import collections
 import csv
 import io
+import math
 import re
 
 import pycountry
+import tzfpy
 
 from slowsteam.sea.names import fold
 from tools.geography.sources import HERE, read
@@ -90,7 +92,22 @@ def ports():
         name = regions.get((port["country"], region), "")
         port["region"] = [name, region] if name and "?" not in name else []
         port["major"] = int(port["locode"] in MAJOR)
+    _add_time_zones(listed)
     return sorted(listed, key=lambda p: (p["country"], p["name"], p["lat"]))
+
+
+def _add_time_zones(listed):
+    """A terminal offshore keeps the time of its country's nearest port ashore."""
+    for port in listed:
+        port["timezone"] = tzfpy.get_tz(port["lon"], port["lat"])
+    ashore = [port for port in listed if not port["timezone"].startswith("Etc/")]
+    for port in listed:
+        own = [other for other in ashore if other["country"] == port["country"]]
+        if own and port["timezone"].startswith("Etc/"):
+            here = port["lon"], port["lat"]
+            port["timezone"] = min(own, key=lambda p: math.dist(here, (p["lon"], p["lat"])))[
+                "timezone"
+            ]
 
 
 def _unlocode_rows(part):
