@@ -1,11 +1,11 @@
-"""Run every benchmark, or those named: python -m benchmarks [scip] [real_ports] [distances]."""
+"""Run every benchmark, or those named: python -m benchmarks scip account."""
 
 import os
 import platform
 import sys
 from importlib import import_module
 
-NAMES = ("scip", "real_ports", "distances")
+NAMES = ("scip", "real_ports", "distances", "account")
 
 
 def main():

@@ -59,6 +59,7 @@ def network(seed):
     ]
     return {
         "year": 2025,
+        "rules": ["eca", "speed_zones", "carbon_tax", "eu_ets"],
         "fuels": {
             "VLSFO": {"price_usd_per_t": 500},
             "MGO": {"price_usd_per_t": draw.randint(550, 1200)},

@@ -1,5 +1,11 @@
 """Small synthetic inputs whose answers can be worked out by hand."""
 
+import csv
+import io
+import tempfile
+from datetime import datetime, timedelta
+from pathlib import Path
+
 import pytest
 
 import slowsteam
@@ -50,6 +56,41 @@ def scenario(*arguments, **changes):
 
 def planned(*arguments, **changes):
     return slowsteam.plan(scenario(*arguments, **changes)).to_dict()
+
+
+HFO_ETS_2026, HFO_G_PER_MJ, LIMIT_2025 = 3.1631, 91.744197531, 89.3368
+
+
+def hops(*ports, start="2026-08-03", fuel="HFO", sea_t=100, port_t=10, **columns):
+    """A log's rows: a day in each port, and ten days and 3,000 nm to the next."""
+    rows = []
+    for number, port in enumerate(ports):
+        arrival = datetime.fromisoformat(start) + timedelta(days=11 * number)
+        name, _, purpose = port.partition(":")
+        row = {"port": name, "purpose": purpose, "arrival": arrival}
+        row |= {"departure": arrival + timedelta(days=1), f"port_{fuel}_t": port_t}
+        leg = {"nm": 3000, f"sea_{fuel}_t": sea_t} if number < len(ports) - 1 else {}
+        rows.append(row | leg | columns)
+    return rows
+
+
+def account(log, vessel=None, **changes):
+    """The account of a log given as rows, text or bytes. The ship's curve is that of `ship`."""
+    if isinstance(log, list):
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list({key: 0 for row in log for key in row}))
+        writer.writeheader()
+        writer.writerows(log)
+        log = text.getvalue()
+    given = {"fuels": document()["fuels"], "ship_classes": [ship(gt=50_000) | (vessel or {})]}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "log.csv"
+        path.write_bytes(log if isinstance(log, bytes) else log.encode())
+        return slowsteam.account(slowsteam.Scenario(**given | changes), path)
+
+
+def accounted(*arguments, **changes):
+    return account(*arguments, **changes).to_dict()
 
 
 def paths(origin, destination, year=2026, **options):

@@ -70,10 +70,14 @@ def test_pairs_from_a_file(cli):
 
 
 @pytest.mark.parametrize("name", examples.listed())
-def test_every_example_is_listed_copied_and_proven(cli, name):
+def test_every_example_is_listed_copied_and_run(cli, name):
     assert name in cli("example").out
     assert cli("example", name, "mine").code == 0
-    assert json.loads(cli("plan", f"mine/{name}.toml", "--json", "--out", "out").out)["optimal"]
+    result = json.loads(
+        cli(examples.study(name), f"mine/{name}.toml", "--json", "--out", "out").out
+    )
+    assert result["total_usd"] > 0
+    assert result["study"] == "account" or result["optimal"]
 
 
 def test_an_edited_example_is_not_replaced(cli):

@@ -2,6 +2,7 @@
 
 import errno
 import json
+import math
 import re
 from html.parser import HTMLParser
 from pathlib import Path
@@ -14,7 +15,8 @@ from pytest import approx
 
 import slowsteam
 from slowsteam import InputError
-from tests.builders import document, scenario, ship, shuttle
+from slowsteam.report import workbook
+from tests.builders import account, document, hops, scenario, ship, shuttle
 
 FILES = {"report.html", "result.json", "result.xlsx", "result.geojson"}
 AWKWARD = ["=1+1", "</script><img src=x onerror=alert(1)>", "[bold]{{ 7*7 }}", "\x1b[2J"]
@@ -97,6 +99,40 @@ def test_a_users_text_stays_text(tmp_path, text):
     book = openpyxl.load_workbook(tmp_path / "result.xlsx")
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
     assert text.replace("\x1b", "\ufffd") in result.summary(200)
+
+
+@pytest.mark.parametrize("text", AWKWARD)
+def test_a_logs_text_stays_text(tmp_path, text):
+    log = hops("Hamburg", "Oslo", ship=text, **{text: "x"})
+    account(log + hops("Oslo", "Cork", ship="Other"), {"name": text, "dwt": 9000}).write(tmp_path)
+    page = Page(tmp_path / "report.html")
+    assert text in page.text
+    assert "img" not in dict(page.tags)
+    book = openpyxl.load_workbook(tmp_path / "result.xlsx")
+    assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n", "d"}
+
+
+def test_the_workbook_traces_every_charge(tmp_path):
+    carbon = {"eua_usd_per_t": 80, "uka_usd_per_t": 60, "tax_usd_per_t": 10}
+    result = account(hops("Santos", "Genoa", "Felixstowe", start="2026-12-20"), carbon=carbon)
+    result.write(tmp_path)
+    header, *rows, _, total = openpyxl.load_workbook(tmp_path / "result.xlsx")["Charges"].values
+    rows = [dict(zip(header, row, strict=True)) for row in rows]
+    factors = ("Fuel, t", "Share in scope", "Factor, t/t", "Share due", "Price, USD/t")
+    assert [math.prod(row[key] for key in factors) for row in rows] == approx(
+        [row["Cost, USD"] for row in rows]
+    )
+    assert all(row["Voyage"] and row["Legal source"] for row in rows)
+    charged = (
+        result.to_dict()[f"{rule}_usd"] for rule in ("carbon_tax", "eu_ets", "uk_ets", "fueleu")
+    )
+    assert total[header.index("Cost, USD")] == approx(sum(charged))
+
+
+def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "ROWS_A_SHEET", 2)
+    account(hops("Santos", "Genoa", "Felixstowe")).write(tmp_path)
+    assert openpyxl.load_workbook(tmp_path / "result.xlsx")["Calls 2"]["C2"].value == "Felixstowe"
 
 
 @pytest.mark.parametrize("name", ["result.json", "link.json"])

@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import slowsteam
-from tests.builders import planned, scenario, ship, shuttle
+from tests.builders import box, planned, scenario, ship, shuttle
 
 
 def fuel_t(nm, knots):
@@ -109,3 +109,41 @@ def test_tables_add_up_to_the_total():
     assert in_port_usd + result.legs["cost_usd"].sum() == approx(result.total_usd)
     assert in_port_usd + result.stretches["cost_usd"].sum() == approx(result.total_usd)
     assert result.calls["fuel_t"].sum() == approx(5 * 40 / 24)
+
+
+def test_a_ship_held_in_an_eca_burns_its_eca_fuel():
+    calls = [{"port": p, "hours": 0, "paths": [{"eca_nm": 400, "via": "kiel"}]} for p in "AB"]
+    vessel = ship(auxiliaries=[{"t_per_day": 2}])
+    plan = planned([vessel], [shuttle(calls=calls)], passages={"kiel": {"delay_hours": 8}})
+    assert list(plan["fuel_t_by_type"]) == ["MGO"]
+
+
+FAR_AWAY = [{"name": "Mine", "geometry": box(50, 0, 52, 2)}]
+STRAINED = {"consumption": {"power_kw": 10_000, "sfc_g_per_kwh": 175, "at_kn": 10}}
+
+
+@pytest.mark.parametrize(
+    ("vessel", "service", "changes", "expected"),
+    [
+        ({}, shuttle(10.5, ends=("Rotterdam", "Shanghai")), {}, "is given as 10.5 nm, but"),
+        (STRAINED, shuttle(ships=1), {}, "needs 800% of power_kw"),
+        ({}, shuttle(), {"passages": {"suez": {"closed": True}}}, "miss legs given as nm"),
+        (
+            {"capacity_teu": 2500},
+            shuttle(None, ends=("Malmo", "Gdansk")),
+            {},
+            "large for: The Sound",
+        ),
+        ({"draught_m": 14}, shuttle(None, ends=("Balboa", "Colon")), {}, "taken to fit"),
+        ({}, shuttle(None, ends=("Oslo", "Aarhus")), {"zones": FAR_AWAY}, "Mine lies on no path"),
+    ],
+)
+def test_what_may_be_a_slip_gets_a_note(vessel, service, changes, expected):
+    assert any(
+        expected in note for note in planned([ship(**vessel)], [service], **changes)["notes"]
+    )
+
+
+def test_closing_the_loop_by_hand_is_explained():
+    with pytest.raises(slowsteam.InputError, match=r"calls\[2\]: .* loop closes by itself"):
+        planned(services=[shuttle(None, ends=("Oslo", "Aarhus", "Oslo"))])

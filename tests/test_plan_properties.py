@@ -32,9 +32,9 @@ def audited_usd(network, plan):
     """Checks every constraint on the reported plan, and prices it afresh."""
     total_usd = 0
     classes = {ship["name"]: ship for ship in network["ship_classes"]}
-    for name, ship in classes.items():
+    for name in classes:
         used = sum(s["ships"] for s in plan["services"] if s["ship_class"] == name)
-        assert used <= ship["available"]
+        assert used <= classes[name]["available"]
     for given, service in zip(network["services"], plan["services"], strict=True):
         ship = classes[service["ship_class"]]
         curve, legs = ship["consumption"], service["legs"]

@@ -55,6 +55,9 @@ def test_names_codes_and_aliases(locode, names):
         ("Portland", ["USPDX", "USPWM", "AUPTJ"]),
         ("Cartagena", ["COCTG", "ESCAR"]),
         ("Manzanillo", ["MXZLO", "PAMIT"]),
+        ("Perth", ["AUFRE", "GBPER"]),
+        ("Panama City", ["PABLB", "USPFN"]),
+        ("Panama", ["is a country", "USPFN"]),
     ],
 )
 def test_an_ambiguous_name_is_refused_with_the_candidates(name, candidates):

@@ -122,6 +122,12 @@ def first_leg(ends, vessel, **changes):
         ({"capacity_teu": 8000}, {}, False),
         ({"capacity_teu": 1000, "draught_m": 11}, {}, False),
         ({"capacity_teu": 1000}, {"max_teu": 900}, False),
+        ({"capacity_teu": 2100, "draught_m": 9, "beam_m": 30, "length_m": 200}, {}, True),
+        (
+            {"capacity_teu": 1000, "draught_m": 9, "beam_m": 30, "length_m": 200},
+            {"max_teu": 900},
+            False,
+        ),
     ],
 )
 def test_only_ships_that_fit_take_the_kiel_canal(size, changes, fits):

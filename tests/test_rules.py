@@ -90,7 +90,10 @@ def test_the_tax_is_on_all_co2():
 def test_a_listed_rule_needs_its_price_and_an_unlisted_one_is_noted():
     with pytest.raises(InputError, match=r"carbon\.eua_usd_per_t: is missing"):
         planned(rules=["eu_ets"])
-    assert any("in force but not priced" in note for note in planned()["notes"])
+    assert any(
+        "applies but is not priced" in note
+        for note in planned(ports={"A": {"country": "DE"}, "B": {}})["notes"]
+    )
     unused = planned(rules=["eca"], carbon={"tax_usd_per_t": 50})
     assert unused["carbon_tax_usd"] == 0
     assert any("is not used" in note for note in unused["notes"])
@@ -132,7 +135,7 @@ def test_eu_and_korean_berths_need_low_sulphur_outside_any_eca():
 
 
 def test_a_ship_with_no_compliant_fuel_is_refused():
-    with pytest.raises(InputError, match=r"ship_classes\[0\]\.eca_fuel: .* 0\.10%"):
+    with pytest.raises(InputError, match=r"ship_classes\[0\]\.eca_fuel: .* 0\.1%"):
         sailed(vessel={"eca_fuel": []}, eca_nm=680)
 
 
@@ -143,9 +146,7 @@ def test_engines_burn_their_own_fuel_and_are_booked_apart():
     }
     service = sailed(vessel=vessel)
     leg, call = service["legs"][0], service["calls"][0]
-    assert (leg["fuel_main_t"], leg["fuel_auxiliary_t"], leg["fuel_boiler_t"]) == approx(
-        (168, 33.6, 0)
-    )
+    assert (leg["fuel_main_t"], leg["fuel_aux_t"], leg["fuel_boiler_t"]) == approx((168, 33.6, 0))
     assert call["fuel_usd"] == approx(16.8 * 800 + 21 * 500)
 
 

@@ -1,6 +1,7 @@
 """Tables as people save them give the clean file's scenario, or a refusal."""
 
 import json
+import re
 
 import openpyxl
 import pytest
@@ -71,6 +72,23 @@ def test_a_workbook_with_a_cover_sheet_and_a_title(tmp_path):
         sheet.append(row)
     book.save(tmp_path / "table.xlsx")
     assert loaded(tmp_path, None, name="table.xlsx") == EXPECTED
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "=1000+100"])
+def test_a_formula_with_no_value_is_not_an_empty_cell(tmp_path, cell):
+    book = openpyxl.Workbook()
+    for row in (["service", "port", "hours", "nm"], ["L", "Oslo", 1, 500], ["L", "Riga", 1, cell]):
+        book.active.append(row)
+    book.save(tmp_path / "table.xlsx")
+    with pytest.raises(InputError, match=re.escape(f"row 3: nm: {cell!r} is not a number")):
+        loaded(tmp_path, None, name="table.xlsx")
+
+
+def test_a_setting_settles_the_decimal_mark_before_the_table_is_read(tmp_path):
+    with pytest.raises(InputError, match="tables.decimal_mark"):
+        loaded(tmp_path, "service;port;hours;nm\nL;A;1;1,860\nL;B;1;5\n")
+    read = slowsteam.load(tmp_path / "scenario.json", {"year": 2027, "tables.decimal_mark": ","})
+    assert read.services[0].calls[0].nm == 1.86
 
 
 @pytest.mark.parametrize(

@@ -102,6 +102,7 @@ def test_a_zone_from_a_geojson_file(tmp_path):
         ({"type": "LineString", "coordinates": [[0, 0], [1, 1]]}, "Draw polygons only"),
         (box(500_000, 4e6, 600_000, 5e6), "Export it in WGS 84"),
         ({"type": "Polygon", "coordinates": [[[0, 0], [1, 1], [1, 0], [0, 1], [0, 0]]]}, "Redraw"),
+        (box(-100, 30, 100, 60), "could go either way round"),
         ({"shape": "round"}, "is not GeoJSON"),
     ],
 )

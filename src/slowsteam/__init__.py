@@ -12,15 +12,20 @@ from slowsteam.errors import InfeasibleError, InputError, SlowsteamError
 if TYPE_CHECKING:
     from slowsteam.model.fuel import Fuel
     from slowsteam.model.geography import Passage, Port, SpeedZone, Zone
+    from slowsteam.model.options import AccountOptions, Law, PlanOptions, Ship, TableOptions
     from slowsteam.model.scenario import Carbon, Scenario
     from slowsteam.model.service import Call, LegPath, Service
     from slowsteam.model.ship import Auxiliary, Consumption, FuelPoint, ShipClass
     from slowsteam.readers.scenario import load
+    from slowsteam.studies.account.result import AccountResult
+    from slowsteam.studies.account.solve import account
     from slowsteam.studies.plan.result import PlanResult
     from slowsteam.studies.plan.solve import plan
     from slowsteam.studies.route import RouteResult, route
 
 __all__ = [
+    "AccountOptions",
+    "AccountResult",
     "Auxiliary",
     "Call",
     "Carbon",
@@ -29,18 +34,23 @@ __all__ = [
     "FuelPoint",
     "InfeasibleError",
     "InputError",
+    "Law",
     "LegPath",
     "Passage",
+    "PlanOptions",
     "PlanResult",
     "Port",
     "RouteResult",
     "Scenario",
     "Service",
+    "Ship",
     "ShipClass",
     "SlowsteamError",
     "SpeedZone",
+    "TableOptions",
     "Zone",
     "__version__",
+    "account",
     "load",
     "plan",
     "route",
@@ -50,10 +60,13 @@ __all__ = [
 _HOMES = {
     "model.fuel": ("Fuel",),
     "model.geography": ("Passage", "Port", "SpeedZone", "Zone"),
+    "model.options": ("AccountOptions", "Law", "PlanOptions", "Ship", "TableOptions"),
     "model.scenario": ("Carbon", "Scenario"),
     "model.service": ("Call", "LegPath", "Service"),
     "model.ship": ("Auxiliary", "Consumption", "FuelPoint", "ShipClass"),
     "readers.scenario": ("load",),
+    "studies.account.result": ("AccountResult",),
+    "studies.account.solve": ("account",),
     "studies.plan.result": ("PlanResult",),
     "studies.plan.solve": ("plan",),
     "studies.route": ("RouteResult", "route"),

@@ -47,7 +47,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     near = near or difflib.get_close_matches(word, by_lower, n=1)
     if near:
         return f"Did you mean {by_lower[near[0]]!r}?"
-    return f"Use one of: {', '.join(by_lower.values())}."
+    return f"Use one of: {', '.join(by_lower.values())}." if by_lower else "Check the name."
 
 
 @contextmanager

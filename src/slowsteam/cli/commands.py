@@ -87,6 +87,34 @@ def plan(
 
 
 @app.command()
+def account(
+    scenario: Annotated[
+        Path, Argument(help="A TOML or JSON scenario, or just a CSV log.", readable=False)
+    ],
+    calls: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="A port-call log, an OVD log abstract or a plan's result.json."
+        ),
+    ] = None,
+    avoid: Avoid = None,
+    allow: Allow = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Account for voyages: fuel, emissions, ETS, FuelEU and CII."""
+    from slowsteam.studies.setting import with_passages
+
+    is_log = calls is None and scenario.suffix.lower() in (".csv", ".tsv", ".txt")
+    with explained():
+        asked = _scenario(None if is_log else scenario, settings)
+        asked = with_passages(asked, avoid or (), allow or ())
+        result = slowsteam.account(asked, scenario if is_log else calls)
+    deliver(result, as_json, out)
+
+
+@app.command()
 def route(
     origin: Annotated[
         str | None, Argument(metavar="FROM", help="A port's name, its UN/LOCODE, or lat,lon.")
@@ -143,9 +171,8 @@ def example(
         return
     with explained():
         copied = examples.copy(name, folder)
-    print(
-        f"Copied {', '.join(map(str, copied))}\nRun it with: slowsteam plan {copied[0]} --out out"
-    )
+    print(f"Copied {', '.join(map(str, copied))}")
+    print(f"Run it with: slowsteam {examples.study(name)} {copied[0]} --out out")
 
 
 def main() -> None:

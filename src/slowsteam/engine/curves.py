@@ -12,6 +12,7 @@ from slowsteam.model.ship import Auxiliary, Consumption, FuelPoint
 
 # Fourth IMO GHG Study (2020), eq. 10: SFC over its base value, by powers of the load.
 _SFC_BY_LOAD = np.array([1.280, -0.710, 0.455])
+_ASSUMED_SFC = 200.0
 _FIT_EXPONENTS = (0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0)
 _TABLE_KN = np.geomspace(1e-3, 61, 2000)
 
@@ -109,6 +110,20 @@ def _fitted(points: Sequence[FuelPoint], margin: float) -> FuelCurve:
             "Check that they are tonnes a day against knots."
         )
     return FuelCurve(margin * (weights / speed_kn.max() ** powers)[used], powers[used], error)
+
+
+def engine_load(given: Consumption, speed_kn: float) -> float:
+    """The share of the main engine's power that a speed takes, or 0 without engine data."""
+    if given.power_kw is None or given.at_kn is None:
+        return 0.0
+    return float(
+        given.load * (speed_kn / given.at_kn) ** given.exponent / (given.weather * given.fouling)
+    )
+
+
+def auxiliary_kw(engine: Auxiliary) -> float:
+    """Its power in port. For an engine given in tonnes, the SFC is assumed."""
+    return auxiliary_t_per_hour(engine, in_port=True) * 1e6 / (engine.sfc_g_per_kwh or _ASSUMED_SFC)
 
 
 def auxiliary_t_per_hour(engine: Auxiliary, in_port: bool) -> float:

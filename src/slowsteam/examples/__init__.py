@@ -16,6 +16,12 @@ def listed() -> dict[str, str]:
     }
 
 
+def study(name: str) -> str:
+    """The command that runs an example."""
+    text = (_HERE / f"{name.removesuffix('.toml')}.toml").read_text(encoding="utf-8")
+    return "account" if "\n[account]" in text else "plan"
+
+
 def copy(name: str, folder: Path) -> list[Path]:
     """Copy an example's files, scenario first. A copy that was edited is never replaced."""
     name = name.removesuffix(".toml")

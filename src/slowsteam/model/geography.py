@@ -53,6 +53,7 @@ class Port(Frozen):
     country: Annotated[Name, AfterValidator(str.upper)] | None = None
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    timezone: Name | None = None
     in_eca: bool | None = None
     scrubber_ban: bool | None = None
     speed_zones: Annotated[tuple[SpeedZone, ...], Field(max_length=6)] | None = None

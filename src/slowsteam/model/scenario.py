@@ -11,10 +11,11 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
-from slowsteam.errors import InputError, Key, suggest
+from slowsteam.errors import InputError, Key, show, suggest
 from slowsteam.model.base import ByName, Frozen, FrozenDict, Name, Number, Refusal, Whole
 from slowsteam.model.fuel import Fuel
 from slowsteam.model.geography import Date, Passage, Port, Zone
+from slowsteam.model.options import AccountOptions, Law, PlanOptions, TableOptions
 from slowsteam.model.service import Service
 from slowsteam.model.ship import ShipClass
 
@@ -28,6 +29,7 @@ class Origin:
     """The files that a scenario was read from, for messages and to protect them."""
 
     source: str = ""
+    folder: Path = field(default_factory=Path)
     files: list[Path] = field(default_factory=list)
     parts: dict[Key, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -51,10 +53,13 @@ class Origin:
 
 
 class Carbon(Frozen):
-    """Prices per tonne of CO2, or of CO2 equivalent for allowances."""
+    """Prices per tonne of CO2, or of CO2 equivalent for allowances and a FuelEU pool."""
 
     tax_usd_per_t: _Price | None = None
     eua_usd_per_t: _Price | None = None
+    uka_usd_per_t: _Price | None = None
+    fueleu_usd_per_t: _Price | None = None
+    usd_per_eur: Annotated[Number, Field(ge=0.1, le=10)] | None = None
 
 
 class Scenario(Frozen):
@@ -72,6 +77,10 @@ class Scenario(Frozen):
     ports: ByName[Port] = FrozenDict()
     passages: ByName[Passage] = FrozenDict()
     zones: tuple[Zone, ...] = ()
+    law: Law = Field(default_factory=Law)
+    tables: TableOptions = Field(default_factory=TableOptions)
+    plan: PlanOptions = Field(default_factory=PlanOptions)
+    account: AccountOptions = Field(default_factory=AccountOptions)
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
@@ -98,15 +107,21 @@ class Scenario(Frozen):
         for table in ("ship_classes", "services", "zones"):
             seen = set()
             for index, entry in enumerate(getattr(self, table)):
-                if entry.name in seen:
+                if entry.name.casefold() in seen:
                     raise Refusal(
-                        f"{entry.name!r} is used twice. Rename one.", table, index, "name"
+                        f"{entry.name!r} is used twice, in this case or another. Change one.",
+                        table,
+                        index,
+                        "name",
                     )
-                seen.add(entry.name)
+                seen.add(entry.name.casefold())
         classes = [ship.name for ship in self.ship_classes]
         for index, service in enumerate(self.services):
             if service.ship_class is not None:
                 _check_class(service.ship_class, classes, "services", index, "ship_class")
+        for name, ship in self.account.ships.items():
+            if ship.ship_class is not None:
+                _check_class(ship.ship_class, classes, "account", "ships", name, "ship_class")
         for name, passage in self.passages.items():
             if isinstance(passage.toll_usd, Mapping):
                 for tolled in passage.toll_usd:
@@ -120,6 +135,12 @@ class Scenario(Frozen):
 def _check_class(name: str, classes: list[str], *key: str | int) -> None:
     if name not in classes:
         raise Refusal(f"{name!r} is not a ship class. {suggest(name, classes)}", *key)
+
+
+def checked(scenario: object) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        raise TypeError(f"{show(scenario)} is not a Scenario. Read a file with slowsteam.load.")
+    return scenario
 
 
 def rule_date(year: int | None, date: datetime.date | None, notes: list[str]) -> datetime.date:

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from slowsteam.model.base import Frozen, Hours, Miles, Name, Number, Refusal, Whole
 from slowsteam.model.geography import Moment
+from slowsteam.model.options import Rating
 
 
 def _split(value: Any) -> Any:
@@ -54,3 +55,4 @@ class Service(Frozen):
     ship_class: Name | None = None
     frequency_days: Annotated[Number, Field(ge=0.1, le=366)] = 7.0
     start: Moment | None = None
+    least_cii_rating: Rating | None = None

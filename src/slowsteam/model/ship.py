@@ -18,9 +18,16 @@ ShipType = Literal[
     "vehicle_carrier",
     "ro_ro",
     "ro_pax",
+    "ro_pax_high_speed",
     "cruise",
+    "offshore",
     "other",
 ]
+GasEngine = Literal["otto_medium", "otto_slow", "diesel_slow", "lbsi"]
+IceClass = Literal[
+    "IC", "IB", "IA", "IA Super", "PC1", "PC2", "PC3", "PC4", "PC5", "PC6", "PC7",
+    "Arc4", "Arc5", "Arc6", "Arc7", "Arc8", "Arc9",
+]  # fmt: skip
 _Load = Annotated[Number, Field(ge=0, le=1)]
 _Efficiency = Annotated[Number, Field(ge=0.3, le=1)]
 _Sfc = Annotated[Number, Field(ge=50, le=2000)]
@@ -98,13 +105,14 @@ def _check_form(given: Frozen, required: tuple[str, ...], optional: tuple[str, .
 
 
 class ShipClass(Frozen):
-    """Identical ships, and how many of them there are."""
+    """Identical ships, and how many of them there are. Each study says which keys it needs."""
 
     name: Name
-    cost_usd_per_week: Usd
-    speed_max_kn: Knots
-    fuel: Name
-    consumption: Consumption
+    cost_usd_per_week: Usd = 0.0
+    # Faster than any merchant ship, so that a log with no class still has its speeds checked.
+    speed_max_kn: Knots = 40.0
+    fuel: Name | None = None
+    consumption: Consumption | None = None
     available: Annotated[Whole, Field(ge=0, le=100_000)] | None = None
     speed_min_kn: Annotated[Number, Field(ge=0)] = 0.0
     eca_fuel: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = ()
@@ -112,7 +120,12 @@ class ShipClass(Frozen):
     auxiliaries: tuple[Auxiliary, ...] = ()
     boilers: tuple[Auxiliary, ...] = ()
     type: ShipType = "container"
+    gas_engine: GasEngine = "otto_medium"
+    aux_gas_engine: GasEngine = "otto_medium"
+    ice_class: IceClass | None = None
+    wind_power_ratio: _Load = 0.0
     gt: Size | None = None
+    dwt: Size | None = None
     capacity_teu: Size | None = None
     draught_m: Metres | None = None
     beam_m: Metres | None = None

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from slowsteam.arrays import Floats, Ints
+import numpy as np
+
+from slowsteam.arrays import Bools, Floats, Ints
 from slowsteam.model.geography import SpeedZone
 
 ECA_SULPHUR_PCT = 0.10
@@ -38,6 +40,9 @@ class Place:
     lonlat: tuple[float, float] | None = None
     water: Water = OPEN_SEA
     speed_zones: tuple[SpeedZone, ...] | None = None
+    timezone: str = ""
+    # A position that is at no port, and so can be no port of call.
+    is_at_sea: bool = False
 
 
 class Conditions(NamedTuple):
@@ -46,6 +51,43 @@ class Conditions(NamedTuple):
     water: Water
     shares: tuple[float, ...]
     in_port: bool = False
+    shore_power: bool = False
+
+
+@dataclass(frozen=True)
+class Stops:
+    """Stops in sailing order, one ship after another. If ``closed``, each sails a loop."""
+
+    ports: Sequence[Place]
+    # Each stop's number in ``ports``, whether cargo or passengers were worked, and its ship.
+    port: Ints
+    worked: Bools
+    ship: Ints
+    closed: bool = False
+
+    @classmethod
+    def loop(cls, ports: Sequence[Place]) -> "Stops":
+        each = np.arange(len(ports))
+        return cls(ports, each, each >= 0, 0 * each, closed=True)
+
+    def voyages(self, is_call: Bools) -> tuple[Ints, Ints]:
+        """For each stop, the ports of call between which the leg that leaves it lies.
+
+        A ship's first and last stops count as ports of call, since nothing is known beyond them.
+        """
+        first = np.diff(self.ship, prepend=-1) != 0
+        last = np.roll(first, -1)
+        ship = np.cumsum(first) - 1
+        is_call = is_call | (first | last) & (
+            not self.closed or np.bincount(ship, is_call)[ship] == 0
+        )
+        calls, number = np.flatnonzero(is_call), np.cumsum(is_call) - 1
+        start, end = calls[number], calls[(number + 1) % len(calls)]
+        if not self.closed:
+            return start, np.where(last, start, end)
+        lowest, highest = (number[first] + ~is_call[first])[ship], number[last][ship]
+        start = np.where(number < lowest, calls[highest], start)
+        return start, np.where(number == highest, calls[lowest], end)
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,9 @@ from slowsteam.errors import show
 
 _SPACERS = str.maketrans(dict.fromkeys("'\u2019\u00a0\u202f\u2009", " ") | {"\u2212": "-"})
 
+_SHAPE = str.maketrans("23456789", "11111111")
+_PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"\d*|[1-9]\d{{0,2}}(?:[{thousands} ]\d{{3}})+"
@@ -28,7 +31,7 @@ def _readings(text: str) -> dict[str, float]:
 
 def decimal_mark(texts: Iterable[str], delimiter: str) -> str | None:
     """The mark that a table's numbers settle, or None if they leave it open."""
-    texts = [text for text in texts if "." in text or "," in text]
+    texts = {text.translate(_SHAPE) for text in texts if "." in text or "," in text}
     settled = {next(iter(marks)) for text in texts if len(marks := _readings(text)) == 1}
     if len(settled) == 1:
         return settled.pop()
@@ -38,7 +41,12 @@ def decimal_mark(texts: Iterable[str], delimiter: str) -> str | None:
     return None
 
 
-def number(text: str, mark: str | None) -> float:
+def number(text: object, mark: str | None) -> float:
+    if isinstance(text, int | float) and not isinstance(text, bool):
+        return float(text)
+    text = str(text)
+    if _PLAIN.fullmatch(text) and (mark == "." or "." not in text):
+        return float(text)
     readings = _readings(text)
     if mark in readings:
         return readings[mark]
@@ -49,5 +57,5 @@ def number(text: str, mark: str | None) -> float:
     low, high = sorted(readings.values())
     raise ValueError(
         f"{show(text)} could be {low:g} or {high:g}, and no other number in the table tells. "
-        f"Write {high:.0f}, or {low:.4f}."
+        'Set tables.decimal_mark to "." or ",".'
     )

@@ -1,8 +1,9 @@
 """A scenario file, with the tables and zones that it names."""
 
 import os
+import types
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -11,18 +12,20 @@ from pydantic import BaseModel
 from slowsteam.errors import InputError, Key, show
 from slowsteam.model.fuel import Fuel
 from slowsteam.model.geography import Port
+from slowsteam.model.options import Ship
 from slowsteam.model.scenario import Origin, Scenario
 from slowsteam.model.service import Call, LegPath, Service
 from slowsteam.model.ship import FuelPoint, ShipClass
 from slowsteam.readers.documents import read_document
 from slowsteam.readers.settings import apply_setting
-from slowsteam.readers.table import Column, Row, read_table
+from slowsteam.readers.table import Column, Row, TableFile
 
 _EACH = "*"
 # The keys that may name a table, outer ones first, and what a row of each is.
 _TABLES: dict[tuple[str, ...], type[BaseModel]] = {
     ("fuels",): Fuel,
     ("ports",): Port,
+    ("account", "ships"): Ship,
     ("ship_classes",): ShipClass,
     ("ship_classes", _EACH, "consumption", "points"): FuelPoint,
     ("services",): Service,
@@ -46,39 +49,43 @@ def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None)
     file's. Raises `InputError`, which names the file, the key and the remedy.
     """
     path = Path(path)
-    origin = Origin(str(path), [path])
-    return _scenario(read_document(path, origin.notes), path.parent, origin, changes or {})
+    origin = Origin(str(path), path.parent, [path])
+    return _scenario(read_document(path, origin.notes), origin, changes or {})
 
 
 def from_changes(changes: Mapping[str, Any]) -> Scenario:
     """A scenario that has no file."""
-    return _scenario({}, Path(), Origin(), changes)
+    return _scenario({}, Origin(), changes)
 
 
-def _scenario(
-    document: dict[str, Any], folder: Path, origin: Origin, changes: Mapping[str, Any]
-) -> Scenario:
+def _scenario(document: dict[str, Any], origin: Origin, changes: Mapping[str, Any]) -> Scenario:
     with origin.named_in_errors():
-        _read_named_files(document, folder, origin)
-        for key, value in changes.items():
+        # A change may reach into a table, so tables are read first, unless it says how to.
+        for key, value in sorted(changes.items(), key=lambda c: not c[0].startswith("tables")):
+            if not key.startswith("tables"):
+                _read_named_files(document, origin)
             source = f"{origin.source} with --set {key}".removeprefix(" with ")
             try:
-                origin.parts[apply_setting(document, key, value)] = source
+                place = apply_setting(document, key, value)
             except InputError as error:
                 raise InputError(error.problem, error.key, source) from None
-            _read_named_files(document, folder, origin)
+            origin.parts = {k: part for k, part in origin.parts.items() if k[: len(place)] != place}
+            origin.parts[place] = source
+        _read_named_files(document, origin)
         scenario = Scenario(**document)
     scenario._origin = origin
     return scenario
 
 
-def _read_named_files(document: dict[str, Any], folder: Path, origin: Origin) -> None:
+def _read_named_files(document: dict[str, Any], origin: Origin) -> None:
     for pattern in [*_TABLES, ("zones", _EACH, "geometry")]:
         for holder, key in list(_file_names(document, pattern, ())):
-            path = folder / holder[pattern[-1]]
+            path = origin.folder / holder[pattern[-1]]
             origin.files.append(path)
             if pattern in _TABLES:
-                holder[pattern[-1]] = _table(path, _TABLES[pattern], key, origin)
+                settings = Scenario(tables=document.get("tables", {})).tables
+                file = TableFile(path, settings, origin.notes)
+                holder[pattern[-1]] = _table(file, _TABLES[pattern], key, origin)
             else:
                 holder[pattern[-1]] = read_document(path, origin.notes)
                 origin.parts[key] = str(path)
@@ -96,19 +103,19 @@ def _file_names(value: Any, pattern: tuple[str, ...], key: Key) -> Iterator[tupl
             yield value, (*key, pattern[0])
 
 
-def _table(path: Path, model: type[BaseModel], key: Key, origin: Origin) -> Any:
+def _table(file: TableFile, model: type[BaseModel], key: Key, origin: Origin) -> Any:
     columns = _columns(model)
     if model is Service:
         del columns["name"]
         columns |= {"service": Column(required=True), **_columns(Call)}
-        return _services(read_table(path, columns, origin.notes), origin)
-    if model not in (Fuel, Port):
-        rows = read_table(path, columns, origin.notes)
+        return _services(file.read(columns).rows(), origin)
+    if model not in (Fuel, Port, Ship):
+        rows = list(file.read(columns).rows())
         origin.parts |= {(*key, index): row.source for index, row in enumerate(rows)}
         return [_nested(row.cells) for row in rows]
     columns["name"] = Column(required=True, aliases=(model.__name__,))
     entries = {}
-    for row in read_table(path, columns, origin.notes):
+    for row in file.read(columns).rows():
         name = row.cells.pop("name", "")
         if not name or name in entries:
             raise InputError(f"name {name!r} is empty or repeated. Change it.", source=row.source)
@@ -117,7 +124,7 @@ def _table(path: Path, model: type[BaseModel], key: Key, origin: Origin) -> Any:
     return entries
 
 
-def _services(rows: list[Row], origin: Origin) -> list[dict[str, Any]]:
+def _services(rows: Iterable[Row], origin: Origin) -> list[dict[str, Any]]:
     """A row is a call. A service's own cells need filling only once, as merged cells leave them."""
     services: dict[str, dict[str, Any]] = {}
     name = None
@@ -142,15 +149,26 @@ def _columns(model: type[BaseModel]) -> dict[str, Column]:
     """A column for each single value of the model, and dotted ones for a table inside it."""
     columns = {}
     for name, field in model.model_fields.items():
-        types = set(_leaves(field.annotation))
-        inner = [t for t in types if isinstance(t, type) and issubclass(t, BaseModel)]
+        leaves = set(_leaves(field.annotation))
+        inner = [t for t in leaves if isinstance(t, type) and issubclass(t, BaseModel)]
+        if any(typing.get_origin(member) is Mapping for member in _members(field.annotation)):
+            continue
         if not inner:
-            kind: Any = "number" if types & {int, float} else "text" if str in types else "other"
+            kind: Any = "number" if leaves & {int, float} else "text" if str in leaves else "other"
             columns[name] = Column(kind, field.is_required(), _ALIASES.get(name, ()))
-        elif field.annotation is inner[0]:
+        elif inner[0] in _members(field.annotation):
             for part, column in _columns(inner[0]).items():
                 columns[f"{name}.{part}"] = Column(column.kind, aliases=(part,))
     return columns
+
+
+def _members(annotation: Any) -> list[Any]:
+    """The alternatives of a union, without their constraints."""
+    if typing.get_origin(annotation) is typing.Annotated:
+        return _members(typing.get_args(annotation)[0])
+    if typing.get_origin(annotation) in (typing.Union, types.UnionType):
+        return [member for part in typing.get_args(annotation) for member in _members(part)]
+    return [annotation]
 
 
 def _leaves(annotation: Any) -> Iterator[Any]:

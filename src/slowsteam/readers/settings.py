@@ -43,6 +43,8 @@ def apply_setting(document: dict[str, Any], key: str, value: Any) -> Key:
             holder[step] = value
         elif isinstance(step, int) or step in holder:
             del holder[step]
+        else:
+            raise InputError(f"is not set, and cannot be removed. {suggest(step, holder)}", place)
     if place == ("year",):
         document.pop("date", None)
     elif place == ("date",):

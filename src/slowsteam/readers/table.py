@@ -1,20 +1,20 @@
 """The one table reader: CSV and workbooks, as people save them."""
 
-import csv
-import io
+import itertools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from slowsteam.errors import InputError, show, suggest
+from slowsteam.model.options import TableOptions
+from slowsteam.readers.grids import Grid, read_grids
 from slowsteam.readers.numbers import decimal_mark, number
-from slowsteam.readers.text import read_bytes, read_text
 
-_DELIMITERS = ",;\t|"
-_MOST_TITLE_ROWS = 30
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+# What people write in a cell that should be empty.
+_NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014", "n/a", "N/A"))
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 
 
 class Column(NamedTuple):
@@ -31,134 +31,126 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class _Grid:
-    """Rows of cells, each with the number that an editor shows for it."""
+class Table:
+    """The cells by column name, with None for an empty one, and each name's header as written."""
 
     source: str
-    rows: list[tuple[int, list[Any]]]
-    delimiter: str = ""
+    lines: list[int]
+    cells: dict[str, list[Any]]
+    headers: dict[str, str]
+    passed_over: list[str]
+
+    def __getitem__(self, name: str) -> list[Any]:
+        return self.cells.get(name) or [None] * len(self.lines)
+
+    def fault(self, index: int, problem: str) -> InputError:
+        return InputError(problem, source=f"{self.source}, row {self.lines[index]}")
+
+    def rows(self) -> Iterator[Row]:
+        for index, line in enumerate(self.lines):
+            filled = {
+                n: cells[index] for n, cells in self.cells.items() if cells[index] is not None
+            }
+            yield Row(filled, f"{self.source}, row {line}")
 
 
-def read_table(
-    path: Path, columns: Mapping[str, Column], notes: list[str], other_columns: bool = False
-) -> list[Row]:
-    """Every row under the header. Unknown columns are refused, unless ``other_columns``."""
-    is_workbook = read_bytes(path).startswith(_WORKBOOK_MARKS)
-    grids = _sheets(path) if is_workbook else _splittings(path, read_text(path, notes))
-    names = {_key(alias): name for name, c in columns.items() for alias in (*c.aliases, name)}
-    headers = [(_header(grid, names), grid) for grid in grids]
-    required = {name for name, column in columns.items() if column.required}
-    (at, found), grid = max(headers, key=lambda h: (len(required & h[0][1]), len(h[0][1])))
-    if missing := [name for name in columns if name in required - found]:
-        seen = ", ".join(str(c) for c in grid.rows[at][1] if c != "") if grid.rows else "nothing"
-        problem = f"has no column {missing[0]!r}, only {show(seen)}. Add a header row with"
-        raise InputError(f"{problem} {', '.join(sorted(required))}.", source=grid.source)
-    if is_workbook and sum(required <= header[1] for header, _ in headers) > 1:
-        notes.append(f"Several sheets hold such a table. Only {grid.source} is read.")
-    header = _named_columns(grid, at, names, other_columns)
-    body = [(line, cells) for line, cells in grid.rows[at + 1 :] if cells != grid.rows[at][1]]
-    rows = [_row(grid, header, line, cells) for line, cells in body]
-    if not rows:
-        raise InputError("has a header and no rows. Add them.", source=grid.source)
-    _read_numbers(rows, columns, grid.delimiter)
-    return rows
+class TableFile:
+    def __init__(self, path: Path, settings: TableOptions, notes: list[str]) -> None:
+        self._settings, self._notes = settings, notes
+        self._heads = [(grid, grid.head()) for grid in read_grids(path, notes, settings.encoding)]
+
+    def fits(self, columns: Mapping[str, Column]) -> bool:
+        return any(_required(columns) <= found for found, _, _ in self._headers(columns))
+
+    def read(
+        self, columns: Mapping[str, Column], others: Callable[[str], Column | None] | None = None
+    ) -> Table:
+        """Every row under the header.
+
+        An unknown column is refused, unless ``others`` is given. That makes of its header a column
+        to keep under that name, or None to pass it over.
+        """
+        required, headers = _required(columns), self._headers(columns)
+        found, at, grid = max(headers, key=lambda h: (len(required & h[0]), len(h[0])))
+        lines = itertools.islice(grid.lines(), at, None)
+        header_line, header = next(lines, (1, []))
+        if missing := [name for name in columns if name in required - found]:
+            seen = ", ".join(str(cell) for cell in header if cell != "") or "nothing"
+            problem = f"has no column {missing[0]!r}, only {show(seen)}. Add a header row with"
+            raise InputError(f"{problem} {', '.join(sorted(required))}.", source=grid.source)
+        if not grid.delimiter and sum(required <= found for found, _, _ in headers) > 1:
+            self._notes.append(f"Several sheets hold such a table. Only {grid.source} is read.")
+        body = [entry for entry in lines if entry[1] != header]
+        if not body:
+            raise InputError("has a header and no rows. Add them.", source=grid.source)
+
+        table = Table(grid.source, [line for line, _ in body], {}, {}, [])
+        kinds, names = {}, _names(columns)
+        down = itertools.zip_longest(header, *(cells for _, cells in body), fillvalue="")
+        for position, (title, *cells) in enumerate(down):
+            title, name = str(title), names.get(_key(title))
+            column = columns[name] if name else others(title) if others and title else None
+            problem = ""
+            name = name or title
+            if column and name in table.cells:
+                problem = f"{table.headers[name]!r} and {title!r} both mean {name}. Remove one."
+            elif column:
+                nothing = ("",) if column.kind == "text" else _NOTHING
+                table.cells[name] = [None if cell in nothing else cell for cell in cells]
+                table.headers[name], kinds[name] = title, column.kind
+            # A first column without a header is the row number that data frames write.
+            elif not title and position:
+                _refuse_strays(table, cells)
+            elif title and _key(title) not in _REMARKS:
+                table.passed_over.append(title)
+                problem = (
+                    "" if others else f"unknown column {show(title)}. {suggest(title, columns)}"
+                )
+            if problem:
+                raise InputError(problem, source=f"{grid.source}, row {header_line}")
+        self._convert(table, kinds, grid.delimiter)
+        return table
+
+    def _headers(self, columns: Mapping[str, Column]) -> list[tuple[set[str], int, Grid]]:
+        """For each grid, the first row that names most columns, and those columns."""
+        names, headers = _names(columns), []
+        for grid, head in self._heads:
+            found = [{names[_key(c)] for c in cells if _key(c) in names} for _, cells in head]
+            at = max(range(len(found)), key=lambda row: len(found[row]), default=0)
+            headers.append((found[at] if found else set(), at, grid))
+        return headers
+
+    def _convert(self, table: Table, kinds: Mapping[str, str], delimiter: str) -> None:
+        numeric = [name for name, kind in kinds.items() if kind == "number"]
+        texts = {cell for name in numeric for cell in table[name] if isinstance(cell, str)}
+        mark = self._settings.decimal_mark or decimal_mark(texts, delimiter)
+        for name, cells in table.cells.items():
+            for index, cell in enumerate(cells if kinds[name] != "other" else ()):
+                if cell is None:
+                    continue
+                if kinds[name] == "number":
+                    try:
+                        cells[index] = number(cell, mark)
+                    except ValueError as error:
+                        raise table.fault(index, f"{table.headers[name]}: {error}") from None
+                elif not isinstance(cell, str):
+                    cells[index] = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def _key(header: Any) -> str:
     return re.sub(r"[\W_]+", "", str(header).casefold())
 
 
-def _tidy(cells: Sequence[Any]) -> list[Any]:
-    tidy = [cell.strip().strip("\u200b") if isinstance(cell, str) else cell for cell in cells]
-    while tidy and tidy[-1] == "":
-        tidy.pop()
-    return tidy
+def _names(columns: Mapping[str, Column]) -> dict[str, str]:
+    return {_key(alias): name for name, c in columns.items() for alias in (*c.aliases, name)}
 
 
-def _splittings(path: Path, text: str) -> list[_Grid]:
-    """The text split by each delimiter that it could have. The header picks one."""
-    grids, faults = [], []
-    for delimiter in [d for d in _DELIMITERS if d in text] or ",":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [(reader.line_num, tidy) for cells in reader if (tidy := _tidy(cells))]
-        except csv.Error as error:
-            faults.append(f"line {reader.line_num} is not CSV ({error}). Check its quotes.")
-        else:
-            grids.append(_Grid(str(path), rows, delimiter))
-    if not grids:
-        raise InputError(faults[0], source=str(path))
-    return grids
+def _required(columns: Mapping[str, Column]) -> set[str]:
+    return {name for name, column in columns.items() if column.required}
 
 
-def _sheets(path: Path) -> list[_Grid]:
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    grids = []
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(read_bytes(path)))
-        for name in book.sheet_names:
-            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = [(line, tidy) for line, row in enumerate(cells, 1) if (tidy := _tidy(row))]
-            grids.append(_Grid(f"{path}, sheet {name!r}", rows))
-    except CalamineError as error:
-        problem = f"is not a workbook that can be read ({error}). Save it again as xlsx or CSV."
-        raise InputError(problem, source=str(path)) from None
-    return grids
-
-
-def _header(grid: _Grid, names: Mapping[str, str]) -> tuple[int, set[str]]:
-    """The row among the first that names most columns, and those columns."""
-    found = [
-        {names[_key(cell)] for cell in cells if _key(cell) in names}
-        for _, cells in grid.rows[:_MOST_TITLE_ROWS]
-    ]
-    return max(enumerate(found), key=lambda entry: len(entry[1]), default=(0, set()))
-
-
-def _named_columns(
-    grid: _Grid, at: int, names: Mapping[str, str], other_columns: bool
-) -> list[str | None]:
-    """Each column's name; None for one that is passed over, and "" for one without a header."""
-    line, cells = grid.rows[at]
-    source = f"{grid.source}, row {line}"
-    header: list[str | None] = []
-    for position, cell in enumerate(cells):
-        name = names.get(_key(cell))
-        if name and name in header:
-            problem = f"{cells[header.index(name)]!r} and {cell!r} both mean {name}. Remove one."
-            raise InputError(problem, source=source)
-        # A first column without a header is the row number that data frames write.
-        passed_over = other_columns or _key(cell) in ("note", "notes", "comment", "comments")
-        if not name and not passed_over and cell != "":
-            remedy = suggest(str(cell), dict.fromkeys(names.values()))
-            raise InputError(f"unknown column {show(cell)}. {remedy}", source=source)
-        header.append(name or ("" if cell == "" and position else None))
-    return header
-
-
-def _row(grid: _Grid, header: Sequence[str | None], line: int, cells: list[Any]) -> Row:
-    row = Row({}, f"{grid.source}, row {line}")
-    for position, cell in enumerate(cells):
-        name = header[position] if position < len(header) else ""
-        if name == "" and cell != "":
+def _refuse_strays(table: Table, cells: list[Any]) -> None:
+    for index, cell in enumerate(cells):
+        if cell != "":
             remedy = "Give it a header, or put quotes round a value that holds the delimiter."
-            raise InputError(f"{show(cell)} is in no column. {remedy}", source=row.source)
-        if name and cell != "":
-            row.cells[name] = cell
-    return row
-
-
-def _read_numbers(rows: list[Row], columns: Mapping[str, Column], delimiter: str) -> None:
-    numeric = [name for name, column in columns.items() if column.kind == "number"]
-    texts = [c for row in rows for n in numeric if isinstance(c := row.cells.get(n), str)]
-    mark = decimal_mark(texts, delimiter)
-    for row in rows:
-        for name, cell in row.cells.items():
-            if name in numeric and isinstance(cell, str):
-                try:
-                    row.cells[name] = number(cell, mark)
-                except ValueError as error:
-                    raise InputError(f"{name}: {error}", source=row.source) from None
-            elif columns[name].kind == "text" and isinstance(cell, float | int):
-                row.cells[name] = f"{cell:.15g}"
+            raise table.fault(index, f"{show(cell)} is in no column. {remedy}")

@@ -33,7 +33,8 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def read_text(path: Path, notes: list[str]) -> str:
+def read_text(path: Path, notes: list[str], legacy: str | None = None) -> str:
+    """``legacy`` is the encoding of a file that is no Unicode. Without it, one is guessed."""
     content = read_bytes(path)
     encoding = _declared(content)
     try:
@@ -43,8 +44,11 @@ def read_text(path: Path, notes: list[str]) -> str:
         if encoding != "utf-8" or content.startswith(codecs.BOM_UTF8):
             problem = f"line {line} is not {encoding.upper()}. Save the file again as UTF-8."
             raise InputError(problem, source=str(path)) from None
-        text, encoding = _legacy(content)
-        notes.append(f"{path.name} is not UTF-8 (line {line}), and is read as {encoding}.")
+        if legacy:
+            text = content.decode(legacy, errors="replace")
+        else:
+            text, encoding = _legacy(content)
+            notes.append(f"{path.name} is not UTF-8 (line {line}), and is read as {encoding}.")
     if "\0" in text:
         raise InputError("is not a text file. Save it as UTF-8 text.", source=str(path))
     text = text.lstrip("\ufeff").rstrip("\x1a")

@@ -113,18 +113,47 @@ def speed_profile(
     return {"data": [shade] * bool(bands) + [steps, calls], "layout": layout(290, **axes)}
 
 
-def trade_off(series: Mapping[str, Sequence[tuple[float, float]]]) -> Figure:
-    """Total miles against ECA miles, a line for each pair of places."""
-    lines = [
+def lines(
+    series: Mapping[str, Sequence[tuple[float, float]]],
+    x_title: str,
+    y_title: str,
+    marks: Mapping[str, float | None] | None = None,
+    mode: str = "lines",
+) -> Figure:
+    """A line for each series of (x, y), and an upright rule at each mark."""
+    data = [
         {
             "name": label(name),
-            "x": [eca_nm for _, eca_nm in paths],
-            "y": [nm for nm, _ in paths],
-            "mode": "lines+markers",
-            "line": {"color": SERIES[(index + 1) % len(SERIES)]},
-            "hovertemplate": "%{y:,.0f} nm, %{x:,.0f} in ECAs<extra></extra>",
+            "x": [x for x, _ in points],
+            "y": [y for _, y in points],
+            "mode": mode,
+            "line": {"color": SERIES[(index + 1) % len(SERIES)], "width": 2.5},
+            "hovertemplate": f"{x_title}: %{{x:,.4~r}}<br>{y_title}: %{{y:,.4~r}}<extra></extra>",
         }
-        for index, (name, paths) in enumerate(series.items())
+        for index, (name, points) in enumerate(series.items())
     ]
-    axes = {"xaxis": _axis("Miles in ECAs"), "yaxis": _axis("Miles in all", tickformat=",")}
-    return {"data": lines, "layout": layout(340, **axes)}
+    places = sorted((x, name) for name, x in (marks or {}).items() if x is not None)
+    upright = {
+        "type": "line",
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line": {"color": MUTED, "width": 1, "dash": "dot"},
+    }
+    at_top = {
+        "yref": "paper",
+        "y": 1,
+        "yanchor": "top",
+        "showarrow": False,
+        "font": {"color": MUTED},
+    }
+    rules = {
+        "shapes": [upright | {"x0": x, "x1": x} for x, _ in places],
+        # The first label stands to the left of its rule, so that two near ones do not overprint.
+        "annotations": [
+            at_top | {"x": x, "text": f" {name}: {x:.1f} ", "xanchor": "left" if index else "right"}
+            for index, (x, name) in enumerate(places)
+        ],
+    }
+    axes = {"xaxis": _axis(x_title), "yaxis": _axis(y_title, tickformat=",")}
+    return {"data": data, "layout": layout(340, **axes, **rules)}

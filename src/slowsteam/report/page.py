@@ -19,8 +19,11 @@ class Section:
     """Blocks are paragraphs, lists of points, tables, figures, and sections that fold."""
 
     title: str
-    blocks: Sequence["str | list[str] | Table | Figure | Section"]
+    blocks: Sequence["Block"]
     folded: bool = False
+
+
+Block = str | list[str] | Table | Figure | Section
 
 
 def page(

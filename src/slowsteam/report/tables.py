@@ -1,10 +1,14 @@
 """One description of a table, shown in the terminal, on the page and in the workbook."""
 
 import io
+import itertools
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    import polars as pl
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
@@ -15,6 +19,8 @@ class Column(NamedTuple):
     # None for text.
     decimals: int | None = None
     summed: bool = False
+    # ISO text, which a workbook holds as a date.
+    is_time: bool = False
 
     def text(self, value: Any) -> str:
         if value is None:
@@ -23,6 +29,8 @@ class Column(NamedTuple):
             return "yes" if value else "no"
         if isinstance(value, list):
             return ", ".join(value)
+        if self.is_time:
+            return str(value)[:16].replace("T", " ")
         if self.decimals is None:
             return str(value)
         # Adding zero turns a rounded -0 into 0.
@@ -30,10 +38,31 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
+class FrameRows:
+    """A long data frame's rows, made one at a time."""
+
+    frame: "pl.DataFrame"
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __iter__(self) -> Iterator[Mapping[str, Any]]:
+        return self.frame.iter_rows(named=True)
+
+
+@dataclass(frozen=True)
 class Table:
     title: str
     columns: Sequence[Column]
-    rows: Sequence[Mapping[str, Any]]
+    rows: Sequence[Mapping[str, Any]] | FrameRows
+
+    def first(self, most: int) -> "Table":
+        """The table, cut short and without totals if it has more rows."""
+        if len(self.rows) <= most:
+            return self
+        title = f"{self.title} (the first {most} of {len(self.rows):,} rows; the workbook has all)"
+        columns = [column._replace(summed=False) for column in self.columns]
+        return Table(title.strip(), columns, list(itertools.islice(self.rows, most)))
 
     def without_empty(self) -> "Table":
         """The table without the columns that hold nothing but zeros and blanks."""
@@ -71,6 +100,8 @@ def plain_text(blocks: Iterable[str | Table], width: int = 100) -> str:
     for block in blocks:
         if isinstance(block, str):
             screen.print(text.Text(printable(block)), end="\n\n")
+            continue
+        if not block.rows:
             continue
         grid = table.Table(
             box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 0, 0, 1)

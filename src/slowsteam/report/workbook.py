@@ -1,51 +1,75 @@
 """Tables as a formatted workbook."""
 
 import io
-from collections.abc import Sequence
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
-from slowsteam.report.tables import Table
+from slowsteam.report.tables import Column, Table
 
-_MOST_WIDTH = 110
+_MOST_WIDTH, _ROWS_MEASURED = 110, 500
+# Excel's limit, less the header and the totals.
+ROWS_A_SHEET = 1_048_570
+_HEADING = {"bold": True, "font_color": "white", "bg_color": "#12344d", "text_wrap": True}
 
 
 def workbook(tables: Sequence[Table]) -> bytes:
     import xlsxwriter
 
     output = io.BytesIO()
-    with xlsxwriter.Workbook(output, {"in_memory": True}) as book:
+    # Long tables go through temporary files, row by row.
+    long = sum(len(table.rows) for table in tables) > 20_000
+    with xlsxwriter.Workbook(output, {"constant_memory" if long else "in_memory": True}) as book:
         for table in tables:
-            _add_sheet(book, table)
+            rows = iter(table.rows)
+            for number in range(max(len(table.rows) - 1, 0) // ROWS_A_SHEET + 1):
+                title = f"{table.title} {number + 1}" if number else table.title
+                _add_sheet(book, title, table.columns, itertools.islice(rows, ROWS_A_SHEET))
     return output.getvalue()
 
 
-def _add_sheet(book: Any, table: Table) -> None:
-    sheet = book.add_worksheet(table.title)
-    heading = {"bold": True, "font_color": "white", "bg_color": "#12344d", "text_wrap": True}
-    totals = table.totals
-    for x, column in enumerate(table.columns):
-        is_text = column.decimals is None
-        decimals = "." + "0" * column.decimals if column.decimals else ""
-        style = {"text_wrap": True} if is_text else {"num_format": f"#,##0{decimals}"}
-        body = book.add_format(style | {"valign": "top"})
-        title = book.add_format(heading | {"align": "left" if is_text else "right"})
-        sheet.write_string(0, x, column.title, title)
-        values = [row[column.key] for row in table.rows]
-        for y, value in enumerate(values, start=1):
-            # Written by type, so that a name such as =1+1 is never taken for a formula.
-            if value is not None and is_text:
-                sheet.write_string(y, x, column.text(value), body)
-            elif value is not None:
-                sheet.write_number(y, x, value, body)
-        if totals:
-            # An empty row keeps the totals out of sorting and filtering.
-            total = book.add_format(style | {"bold": True, "top": 1})
-            sheet.write(len(values) + 2, x, totals[x], total)
-        longest = max((len(column.text(value)) for value in values[:2000]), default=0)
-        sheet.set_column(x, x, min(max(longest + 3, len(column.title) / 2 + 6), _MOST_WIDTH))
+def _style(column: Column) -> dict[str, Any]:
+    if column.is_time:
+        return {"num_format": "yyyy-mm-dd hh:mm", "align": "left"}
+    if column.decimals is None:
+        return {"text_wrap": True, "align": "left"}
+    return {"num_format": "#,##0" + ("." + "0" * column.decimals) * bool(column.decimals)}
+
+
+def _add_sheet(
+    book: Any, title: str, columns: Sequence[Column], rows: Iterator[Mapping[str, Any]]
+) -> None:
+    sheet = book.add_worksheet(title)
+    first = list(itertools.islice(rows, _ROWS_MEASURED))
     sheet.set_row(0, 32)
+    for x, column in enumerate(columns):
+        longest = max((len(column.text(row[column.key])) for row in first), default=0)
+        sheet.set_column(x, x, min(max(longest + 4, len(column.title) / 2 + 6), _MOST_WIDTH))
+        side = "left" if column.decimals is None else "right"
+        sheet.write_string(0, x, column.title, book.add_format(_HEADING | {"align": side}))
+    styles = [book.add_format(_style(column) | {"valign": "top"}) for column in columns]
+    sums, y = [0.0] * len(columns), 0
+    for y, row in enumerate(itertools.chain(first, rows), start=1):
+        for x, column in enumerate(columns):
+            # Written by type, so that a name such as =1+1 is never taken for a formula.
+            if (value := row[column.key]) is None:
+                continue
+            if column.decimals is not None:
+                sheet.write_number(y, x, value, styles[x])
+                sums[x] += value
+            elif column.is_time and re.match(r"\d{4}-", value):
+                sheet.write_datetime(y, x, datetime.fromisoformat(value[:16]), styles[x])
+            else:
+                sheet.write_string(y, x, column.text(value), styles[x])
+    if y > 1 and any(column.summed for column in columns):
+        # An empty row keeps the totals out of sorting and filtering.
+        for x, column in enumerate(columns):
+            total = sums[x] if column.summed else None if x else "Total"
+            sheet.write(y + 2, x, total, book.add_format(_style(column) | {"bold": True, "top": 1}))
+        if y > 10:
+            sheet.autofilter(0, 0, y, len(columns) - 1)
     sheet.freeze_panes(1, 1)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
-    if len(table.rows) > 10 and totals:
-        sheet.autofilter(0, 0, len(table.rows), len(table.columns) - 1)

@@ -1,36 +1,95 @@
 """What a rule that puts a price on emissions tells the ledger and the optimisers."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
+import numpy as np
+
+from slowsteam.arrays import Floats
+from slowsteam.model.options import Law
 from slowsteam.model.ship import ShipClass
-from slowsteam.model.voyage import Place
+from slowsteam.model.voyage import Place, Stops
 from slowsteam.rules.fuels import Grade
+
+
+class Rate(NamedTuple):
+    """A tonne of fuel in scope counts as ``t_per_t``, of which a share is due, at a price."""
+
+    t_per_t: float
+    due_share: float
+    usd_per_t: float
 
 
 @dataclass(frozen=True)
 class Charge(ABC):
-    """A charge of price x share x charged tonnes, on every tonne of fuel."""
+    """A charge of share in scope x `Rate`, on every tonne of fuel."""
 
     key: ClassVar[str]
     title: ClassVar[str]
+    source: ClassVar[str]
     price_key: ClassVar[str]
     # None for a rule that is in force whenever the scenario gives its price.
     since: ClassVar[date | None]
 
     day: date
-    price_usd_per_t: float
+    price_usd_per_t: float | None
+    law: Law
+    usd_per_eur: float | None
+
+    @property
+    def is_priced(self) -> bool:
+        return self.price_usd_per_t is not None
 
     @abstractmethod
-    def charged_t_per_t(self, fuel: Grade) -> float:
-        """Tonnes charged for a tonne of fuel burnt wholly in scope."""
+    def rate(self, fuel: Grade, ship: ShipClass) -> Rate: ...
 
     @abstractmethod
-    def shares(self, loop: Sequence[Place], ship: ShipClass) -> tuple[list[float], list[float]]:
-        """The share in scope of each call's stay, and of the leg that leaves it."""
+    def covers(self, ship: ShipClass) -> bool: ...
+
+    @abstractmethod
+    def stay_share(self, port: Place) -> float: ...
+
+    @abstractmethod
+    def voyage_share(self, start: Place, end: Place) -> float:
+        """The share in scope from one port of call to the next."""
+
+    def exempts_stays(self, start: Place, end: Place) -> bool:
+        """Whether a voyage takes the stays at its ends out of scope."""
+        return False
+
+    def is_port_of_call(self, port: Place, ship: ShipClass) -> bool:
+        return True
+
+    def shares(self, stops: Stops, ship: ShipClass) -> tuple[Floats, Floats]:
+        """The share in scope of each stop's stay, and of the leg that leaves it."""
+        ports, count = stops.ports, len(stops.port)
+        if not self.covers(ship):
+            return np.zeros(count), np.zeros(count)
+        counts = np.array([self.is_port_of_call(p, ship) and not p.is_at_sea for p in ports])[
+            stops.port
+        ]
+        start, end = stops.voyages(counts & stops.worked)
+        pairs, pair = np.unique(
+            stops.port[start] * len(ports) + stops.port[end], return_inverse=True
+        )
+        ends = [(ports[code // len(ports)], ports[code % len(ports)]) for code in pairs.tolist()]
+        legs = np.array([self.voyage_share(*two) for two in ends])[pair]
+        stays = np.array([self.stay_share(port) for port in ports])[stops.port]
+        exempt = np.array([self.exempts_stays(*two) for two in ends])[pair]
+        exempt &= stops.closed | (start != end)
+        stays[start[exempt]] = stays[end[exempt]] = 0.0
+        # A stop that is no port of call is part of the voyage round it.
+        return np.where(start == np.arange(count), stays, legs), legs
 
     def notes(self, ship: ShipClass) -> list[str]:
-        return []
+        """What was assumed for a ship that is in scope somewhere."""
+        notes = []
+        if not self.is_priced:
+            notes.append(
+                f"The {self.title} applies but is not priced: set carbon.{self.price_key}."
+            )
+        if ship.gt is None and self.since:
+            notes.append(f"{ship.name} has no gt, so it is taken to be in scope of every rule.")
+        return notes

@@ -1,25 +1,31 @@
-"""The rules that a scenario applies on its day."""
+"""The rules that a scenario applies on a day."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from datetime import date
 
+import numpy as np
+
+from slowsteam.arrays import Floats
 from slowsteam.errors import InputError, suggest
 from slowsteam.model.geography import SpeedZone
-from slowsteam.model.scenario import Scenario, rule_date
+from slowsteam.model.scenario import Scenario
 from slowsteam.model.ship import ShipClass
-from slowsteam.model.voyage import OPEN_SEA, Place, Water
-from slowsteam.rules import speed_zones, sulphur
+from slowsteam.model.voyage import OPEN_SEA, Place, Stops, Water
+from slowsteam.rules import cii, speed_zones, sulphur
 from slowsteam.rules.carbon_tax import CarbonTax
 from slowsteam.rules.charge import Charge
 from slowsteam.rules.eu_ets import EuEts
+from slowsteam.rules.fueleu import FuelEu
+from slowsteam.rules.uk_ets import UkEts
 
-CHARGES: tuple[type[Charge], ...] = (CarbonTax, EuEts)
+CHARGES: tuple[type[Charge], ...] = (CarbonTax, EuEts, UkEts, FuelEu)
 TITLES = {
     sulphur.KEY: sulphur.TITLE,
     speed_zones.KEY: speed_zones.TITLE,
     **{charge.key: charge.title for charge in CHARGES},
+    cii.KEY: cii.TITLE,
 }
 
 
@@ -31,17 +37,21 @@ class Rulebook:
     global_sulphur_pct: float
 
     @classmethod
-    def of(cls, scenario: Scenario, notes: list[str]) -> "Rulebook":
-        day = rule_date(scenario.year, scenario.date, notes)
+    def of(cls, scenario: Scenario, day: date) -> "Rulebook":
         for index, key in enumerate(scenario.rules or ()):
             if key not in TITLES:
                 raise InputError(f"{key!r} is not a rule. {suggest(key, TITLES)}", ("rules", index))
         wanted = TITLES if scenario.rules is None else scenario.rules
-        charges = [c for kind in CHARGES if (c := _charge(kind, scenario, day, notes))]
-        keys = [key for key in (sulphur.KEY, speed_zones.KEY) if key in wanted]
+        charges = []
+        for kind in CHARGES:
+            price = getattr(scenario.carbon, kind.price_key)
+            if kind.key in wanted and (day >= kind.since if kind.since else price is not None):
+                charges.append(kind(day, price, scenario.law, scenario.carbon.usd_per_eur))
+        in_force = {sulphur.KEY, speed_zones.KEY, *(charge.key for charge in charges)}
+        in_force |= {cii.KEY} if day.year >= cii.SINCE else set()
         return cls(
             day,
-            (*keys, *(charge.key for charge in charges)),
+            tuple(key for key in TITLES if key in wanted and key in in_force),
             tuple(charges),
             sulphur.global_limit_pct(day) if sulphur.KEY in wanted else math.inf,
         )
@@ -59,30 +69,34 @@ class Rulebook:
     def speed_zones(self, port: Place, ship: ShipClass) -> tuple[SpeedZone, ...]:
         return speed_zones.zones_of(port, ship) if speed_zones.KEY in self.keys else ()
 
-    def shares(
-        self, loop: Sequence[Place], ship: ShipClass
-    ) -> tuple[list[tuple[float, ...]], list[tuple[float, ...]]]:
-        """For each stay and each leg of a loop, its share under every charge."""
-        each = [charge.shares(loop, ship) for charge in self.charges]
-        return (
-            [tuple(stays[i] for stays, _ in each) for i in range(len(loop))],
-            [tuple(legs[i] for _, legs in each) for i in range(len(loop))],
-        )
+    def shares(self, stops: Stops, ship: ShipClass) -> tuple[Floats, Floats]:
+        """The share in scope of each stay and of each leg, as [stop, charge]."""
+        shares = np.zeros((2, len(stops.port), len(self.charges)))
+        for index, charge in enumerate(self.charges):
+            shares[:, :, index] = charge.shares(stops, ship)
+        return shares[0], shares[1]
 
 
-def _charge(kind: type[Charge], scenario: Scenario, day: date, notes: list[str]) -> Charge | None:
-    price = getattr(scenario.carbon, kind.price_key)
-    if scenario.rules is not None and kind.key not in scenario.rules:
-        if price:
+def change_days(scenario: Scenario, first_year: int, last_year: int) -> list[date]:
+    """The first days of the spans in which no rule changes, and no reporting year ends."""
+    law = scenario.law
+    days = {date(year, 1, 1) for year in range(first_year, last_year + 1)}
+    changes = [kind.since for kind in CHARGES] + [zone.since for zone in scenario.zones]
+    changes += [law.fueleu_norway_iceland_since, *law.transhipment_ports_since.values()]
+    changes += sulphur.CHANGE_DAYS
+    return sorted(days | {day for day in changes if day and first_year <= day.year <= last_year})
+
+
+def idle_notes(scenario: Scenario, last_day: date) -> list[str]:
+    """The prices and listed rules that have no effect up to the day."""
+    notes = []
+    for kind in CHARGES:
+        price, listed = getattr(scenario.carbon, kind.price_key), kind.key in (scenario.rules or ())
+        if price and scenario.rules is not None and not listed:
             notes.append(f"carbon.{kind.price_key} is not used, as rules leaves out {kind.key}.")
-        return None
-    if kind.since and day < kind.since:
-        if scenario.rules is not None or price:
-            notes.append(f"The {kind.title} charges nothing before {kind.since}.")
-        return None
-    if price is None and scenario.rules is not None:
-        problem = f"is missing, and the rule {kind.key!r} needs it. Add it, or drop the rule."
-        raise InputError(problem, ("carbon", kind.price_key))
-    if price is None and kind.since:
-        notes.append(f"The {kind.title} is in force but not priced: set carbon.{kind.price_key}.")
-    return None if price is None else kind(day, price)
+        elif kind.since and last_day < kind.since and (price or listed):
+            notes.append(f"{kind.title} charges nothing before {kind.since}.")
+        elif listed and not kind.since and price is None:
+            problem = f"is missing, and the rule {kind.key!r} needs it. Add it, or drop the rule."
+            raise InputError(problem, ("carbon", kind.price_key))
+    return notes

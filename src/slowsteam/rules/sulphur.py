@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from slowsteam.errors import InputError
 from slowsteam.model.voyage import ECA, Place, Water
-from slowsteam.rules.eu_ets import EEA
+from slowsteam.rules.europe import EEA
 from slowsteam.rules.fuels import Grade
 
 KEY, TITLE = "eca", "Sulphur zones"
@@ -42,20 +42,23 @@ ZONES = {
 _KOREAN_PORTS = {"KRINC", "KRPTK", "KRYOS", "KRKAN", "KRPUS", "KRBNP", "KRUSN"}
 _KOREAN_BERTHS_SINCE = date(2020, 9, 1)
 # Directive (EU) 2016/802, Article 7.
-_EU_BERTH_HOURS = 2.0
+EU_BERTH_HOURS = 2.0
 # 13 CCR 2299.2 accepts no scrubber. Its 24 nm belt has no polygon, so only berths count.
 _CALIFORNIA_WEST_SOUTH_EAST_NORTH = (-125.0, 32.53, -117.0, 42.0)
+
+_GLOBAL_CAP_SINCE = date(2020, 1, 1)
+CHANGE_DAYS = [_GLOBAL_CAP_SINCE, _KOREAN_BERTHS_SINCE, *(zone.since for zone in ZONES.values())]
 
 
 def global_limit_pct(day: date) -> float:
     """MARPOL Annex VI, regulation 14.1."""
-    return 0.50 if day >= date(2020, 1, 1) else 3.50
+    return 0.50 if day >= _GLOBAL_CAP_SINCE else 3.50
 
 
 def at_berth(port: Place, hours: float, day: date) -> Water:
     """The rule during a stay, which can be stricter than on the water outside."""
     water = port.water
-    if port.country in EEA and hours >= _EU_BERTH_HOURS:
+    if port.country in EEA and hours >= EU_BERTH_HOURS:
         water = water.within(ECA)
     if port.locode in _KOREAN_PORTS and day >= _KOREAN_BERTHS_SINCE:
         water = water.within(ECA)

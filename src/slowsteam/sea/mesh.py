@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slowsteam.arrays import Floats, Ints
+from slowsteam.arrays import Bools, Floats, Ints
 from slowsteam.sea import passages
 from slowsteam.sea.obstacles import Obstacles
 from slowsteam.sea.packed import DATA, unpack_lines
@@ -13,6 +13,8 @@ from slowsteam.sea.sphere import NM_PER_RADIAN, angle, distance_nm, to_xyz
 from slowsteam.sea.zones import Zones
 
 SHARE_STEPS = 65535
+# Each crossing point costs a look at the whole coast, so a vast zone has them further apart.
+MOST_OWN_CROSSINGS = 400
 
 
 @dataclass(frozen=True)
@@ -68,13 +70,23 @@ def mesh(ecas: Zones) -> Mesh:
         if zone.built_in:
             share += packed()[f"share_{zone.key}"] / SHARE_STEPS
     base = replace(base, eca_nm=np.minimum(share, 1) * base.nm)
-    own = [zone for zone in ecas.zones if not zone.built_in]
-    return _with_own_zones(base, Zones(own), ecas) if own else base
+    own = ecas.only(built_in=False)
+    return _with_own_zones(base, own, ecas) if own.zones else base
+
+
+def _may_reach(zones: Zones, nodes: Floats, first: Ints, second: Ints, nm: Floats) -> Bools:
+    """An edge is too short to reach a zone whose cap lies far from both its ends."""
+    near = np.zeros(len(nm), dtype=bool)
+    for centre, radius in zones.caps():
+        away_nm = (angle(nodes, centre) - radius) * NM_PER_RADIAN
+        near |= away_nm[first] + away_nm[second] <= 1.01 * nm
+    return near
 
 
 def _with_own_zones(base: Mesh, own: Zones, ecas: Zones) -> Mesh:
     points = np.vstack([zone.crossing_points() for zone in own.zones])
     points = points[base.obstacles.is_open(points)]
+    points = points[:: len(points) // MOST_OWN_CROSSINGS + 1]
     added = len(base.nodes) + np.arange(len(points))
     wider = replace(
         base, nodes=np.vstack([base.nodes, points]), waypoints=np.append(base.waypoints, added)
@@ -85,13 +97,16 @@ def _with_own_zones(base: Mesh, own: Zones, ecas: Zones) -> Mesh:
     second = np.concatenate([base.second, *seen])
     a, b, new = wider.nodes[first], wider.nodes[second], slice(len(base.first), None)
     nm = np.append(base.nm, distance_nm(a[new], b[new]))
-    changed = np.arange(len(nm)) >= new.start
-    for centre, radius in own.caps():
-        # An edge is too short to reach a cap that lies this far from both its ends.
-        away_nm = (angle(wider.nodes, centre) - radius) * NM_PER_RADIAN
-        changed |= away_nm[first] + away_nm[second] <= 1.01 * nm
+    changed = _may_reach(own, wider.nodes, first, second, nm)
     eca_nm = np.append(base.eca_nm, np.zeros(len(a[new])))
-    eca_nm[changed] = ecas.inside_nm(a[changed], b[changed])
+    own_nm = np.zeros(len(nm))
+    own_nm[changed] = own.inside_nm(a[changed], b[changed])
+    # Only an edge that may lie partly in zones of both kinds needs measuring against them all.
+    mixed = (own_nm > 0) & (eca_nm > 0)
+    mixed[new] = _may_reach(ecas.only(built_in=True), wider.nodes, first[new], second[new], nm[new])
+    mixed &= own_nm < nm - 1e-6
+    eca_nm = np.maximum(eca_nm, own_nm)
+    eca_nm[mixed] = ecas.inside_nm(a[mixed], b[mixed])
     return replace(
         wider,
         first=first,

@@ -14,10 +14,16 @@ from slowsteam.model.ship import ShipClass
 from slowsteam.sea.names import fold
 from slowsteam.sea.outline import Outline
 from slowsteam.sea.packed import DATA
-from slowsteam.sea.sphere import to_xyz
+from slowsteam.sea.sphere import to_lonlat, to_xyz
 
 CANALS = ("suez", "panama", "kiel", "st_lawrence_seaway")
 _ARCTIC = ("northeast_passage", "northwest_passage")
+_LIMITS = {
+    "max_draught_m": "draught_m",
+    "max_beam_m": "beam_m",
+    "max_length_m": "length_m",
+    "max_teu": "capacity_teu",
+}
 _ALIASES = {
     "arctic": _ARCTIC,
     "northernsearoute": _ARCTIC[:1],
@@ -44,6 +50,10 @@ def built_in() -> Mapping[str, Gate]:
 
 def title(key: str) -> str:
     return built_in()[key].title
+
+
+def position(key: str) -> Floats:
+    return to_lonlat(built_in()[key].line.mean(axis=0))
 
 
 def named(name: str) -> tuple[str, ...]:
@@ -95,7 +105,8 @@ class Passages:
         return frozenset(
             key
             for key, terms in self.terms.items()
-            if terms.closed or (ship and any(size > most for size, most in _sizes(ship, terms)))
+            if terms.closed
+            or (ship and any(size and size > most for size, most in self._sizes(key, ship)))
         )
 
     def toll_usd(self, key: str, ship: ShipClass) -> float:
@@ -108,17 +119,18 @@ class Passages:
         )
 
     def is_unchecked(self, key: str, ship: ShipClass) -> bool:
-        """Whether the passage is too small for some container ships, and the class has no size."""
-        return self.terms[key].max_teu is not None and not _sizes(ship, self.terms[key])
+        """Whether the class lacks a size for a limit that some container ships exceed."""
+        matters = self.terms[key].max_teu or self.given[key] & set(_LIMITS)
+        return bool(matters) and any(size is None for size, _ in self._sizes(key, ship))
 
-
-def _sizes(ship: ShipClass, terms: Passage) -> list[tuple[float, float]]:
-    """(size, limit) wherever both are known. Capacity stands in for dimensions not given."""
-    pairs = [
-        (ship.draught_m, terms.max_draught_m),
-        (ship.beam_m, terms.max_beam_m),
-        (ship.length_m, terms.max_length_m),
-    ]
-    if all(most is None for _, most in pairs) or any(m and s is None for s, m in pairs):
-        pairs.append((ship.capacity_teu, terms.max_teu))
-    return [(size, most) for size, most in pairs if size is not None and most is not None]
+    def _sizes(self, key: str, ship: ShipClass) -> list[tuple[float | None, float]]:
+        """(size, limit) for the limits that decide. Capacity stands in for dimensions not given."""
+        pairs = {
+            n: (getattr(ship, size), getattr(self.terms[key], n)) for n, size in _LIMITS.items()
+        }
+        pairs = {name: pair for name, pair in pairs.items() if pair[1] is not None}
+        lacking = {name for name, (size, _) in pairs.items() if size is None}
+        if "max_teu" in pairs:
+            spare = lacking - {"max_teu"} if ship.capacity_teu and lacking else {"max_teu"}
+            pairs = {n: pair for n, pair in pairs.items() if n not in spare - self.given[key]}
+        return list(pairs.values())

@@ -1,5 +1,6 @@
 """From what a user calls a place to all that the rules and the router need to know of it."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from slowsteam.model.geography import Port
 from slowsteam.model.voyage import ECA, OPEN_SEA, Place, Water
 from slowsteam.rules import sulphur
 from slowsteam.sea.names import fold
-from slowsteam.sea.ports import KnownPort, UnknownPort, country_code, gazetteer, position
+from slowsteam.sea.ports import KnownPort, UnknownPort, countries, country_code, gazetteer, position
 from slowsteam.sea.sphere import distance_nm, to_xyz
 from slowsteam.sea.zones import Zones
 
@@ -43,12 +44,28 @@ class Places:
                 self._by_port[known] = name, port
 
     def __getitem__(self, text: str) -> Place:
+        if not isinstance(text, str):
+            raise TypeError(f'{text!r} is not text. Write a name, a UN/LOCODE or "lat,lon".')
         if text not in self._found:
             self._found[text] = self._find(text)
         return self._found[text]
 
+    def is_own(self, text: str) -> bool:
+        return fold(text) in self._by_name and position(text) is None
+
+    def coded(self, text: str) -> Place:
+        """The place of a text that should be a UN/LOCODE. An unknown code still has a country."""
+        try:
+            return self[text]
+        except UnknownPort:
+            code = text.replace(" ", "")
+            if not (re.fullmatch("[A-Z]{2}[A-Z2-9]{3}", code) and code[:2] in countries()):
+                raise
+        self._notes.append(f"{text} is not a known port, so only its country counts.")
+        return self._found.setdefault(text, Place(text, code, code[:2]))
+
     def _find(self, text: str) -> Place:
-        if fold(text) in self._by_name and position(text) is None:
+        if self.is_own(text):
             name, own, known = self._by_name[fold(text)]
             self.unused.discard(name)
             return self._place(name, own, known)
@@ -61,7 +78,7 @@ class Places:
         self.unused.discard(name)
         if lonlat:
             here = own.replace(lon=lonlat[0], lat=lonlat[1])
-            return replace(self._place(text, here, known), name=text)
+            return replace(self._place(text, here, known), name=text, is_at_sea=known is None)
         return self._place(text, own, known)
 
     def _known(self, text: str) -> KnownPort:
@@ -95,6 +112,7 @@ class Places:
             )
         if own.lon is not None and own.lat is not None:
             place = replace(place, lonlat=(own.lon, own.lat))
+        place = replace(place, timezone=own.timezone or (known.timezone if known else ""))
         water = self._zones.water_at(np.array([place.lonlat]))[0] if place.lonlat else OPEN_SEA
         if own.in_eca is not None and own.in_eca != water.in_eca:
             water = ECA if own.in_eca else OPEN_SEA

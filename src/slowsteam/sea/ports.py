@@ -29,6 +29,7 @@ class KnownPort(NamedTuple):
     lonlat: tuple[float, float]
     size: int
     major: bool
+    timezone: str
 
     def __str__(self) -> str:
         where = ", ".join(
@@ -74,12 +75,13 @@ class Gazetteer:
         self._by_name: dict[str, list[KnownPort]] = collections.defaultdict(list)
         with (DATA / "ports.csv").open(encoding="utf-8", newline="") as file:
             rows = list(csv.reader(file))[1:]
-        for row, (code, name, country, region, lat, lon, size, major, aliases, codes) in enumerate(
-            rows
-        ):
+        for row, cells in enumerate(rows):
+            code, name, country, region, lat, lon, size, major, zone, aliases, codes = cells
             regions = tuple(region.split(";")) if region else ()
             lonlat = float(lon), float(lat)
-            port = KnownPort(row, code, name, country, regions, lonlat, int(size), major == "1")
+            port = KnownPort(
+                row, code, name, country, regions, lonlat, int(size), major == "1", zone
+            )
             self.ports.append(port)
             self._by_code.update({known: port for known in (code, *codes.split(";")) if known})
             for known in (name, *aliases.split(";")) if aliases else (name,):
@@ -89,6 +91,13 @@ class Gazetteer:
     def find(self, text: str, notes: list[str]) -> KnownPort:
         """The one port that the text names. A choice among namesakes is put in the notes."""
         found = self.candidates(text)
+        named = [
+            code for code, names in countries().items() if found and fold(text) == fold(names[0])
+        ]
+        if named and all(port.country not in named for port in found):
+            raise InputError(
+                f"{text!r} is a country. Name a port in it, or write {_either(found)}."
+            )
         if len(found) == 1:
             return found[0]
         if not found:

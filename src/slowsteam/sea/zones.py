@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import itertools
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -25,6 +26,8 @@ CROSSING_SPACING_NM = 10.0
 _STAND_OFF_DEG = 0.0006
 # GeoJSON's edges are straight in degrees. In steps this short they are great circles too.
 _STEP_DEG = 0.15
+# An edge that jumps this far in longitude is meant to cross 180 degrees.
+_SURELY_ACROSS_DEG = 300
 
 
 @dataclass(frozen=True)
@@ -73,12 +76,26 @@ class Zones:
         described = [(shapely.to_wkb(zone.area), zone.water) for zone in self.zones]
         return hashlib.sha256(repr(described).encode()).hexdigest()
 
+    def only(self, built_in: bool) -> "Zones":
+        return Zones([zone for zone in self.zones if zone.built_in == built_in])
+
     def water_at(self, lonlat: Floats) -> list[Water]:
         waters = [OPEN_SEA] * len(lonlat)
         for zone, inside in zip(self.zones, self._inside(lonlat), strict=True):
             for index in np.flatnonzero(inside):
                 waters[index] = waters[index].within(zone.water)
         return waters
+
+    def share_a_sea(self, a: tuple[float, float], b: tuple[float, float]) -> bool:
+        """Whether both points lie in one zone, with the Baltic and the North Sea as one."""
+        here, there = (
+            {
+                "baltic" if z.key == "north_sea" else z.key
+                for z in itertools.compress(self.zones, inside)
+            }
+            for inside in self._inside(np.array([a, b])).T
+        )
+        return bool(here & there)
 
     def caps(self) -> list[tuple[Floats, float]]:
         """Caps that cover the zones between them, as (centre, radians)."""
@@ -137,6 +154,12 @@ def _on_the_map(area: Area) -> shapely.Geometry:
         for line in lines:
             # An edge from -180 to 180 goes round the world. Any other takes the short way.
             step = np.diff(line[:, 0])
+            if (unclear := (np.abs(step) > 180) & (np.abs(step) < _SURELY_ACROSS_DEG)).any():
+                west, east = line[unclear.argmax() :][:2, 0]
+                raise InputError(
+                    f"the edge from longitude {west:g} to {east:g} could go either way round the "
+                    "world. Add a point between them."
+                )
             turns = np.where(np.abs(step) == 360, 0, np.round(step / 360))
             line[1:, 0] -= 360 * np.cumsum(turns)
             line[:, 0] -= 360 * np.round((line[:, 0].mean() - lines[0][:, 0].mean()) / 360)

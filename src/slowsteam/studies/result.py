@@ -25,10 +25,14 @@ class Result(ABC):
 
     def to_dict(self) -> dict[str, Any]:
         """The whole result as plain values: what ``--json`` prints."""
-        return copy.deepcopy(self._record)
+        return {
+            key: value.to_dicts() if _is_frame(value) else copy.deepcopy(value)
+            for key, value in self._record.items()
+        }
 
     def to_json(self) -> str:
-        return json.dumps(self._record, allow_nan=False)
+        parts = (f"{json.dumps(key)}: {_json(value)}" for key, value in self._record.items())
+        return "{" + ", ".join(parts) + "}"
 
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write report.html, result.json, result.xlsx and, with a map, result.geojson."""
@@ -44,6 +48,15 @@ class Result(ABC):
 
     def __str__(self) -> str:
         return self.summary()
+
+
+def _is_frame(value: object) -> bool:
+    return hasattr(value, "write_json")
+
+
+def _json(value: Any) -> str:
+    """A long frame writes its own JSON many times faster."""
+    return str(value.write_json()) if _is_frame(value) else json.dumps(value, allow_nan=False)
 
 
 def frame(rows: Sequence[Mapping[str, Any]]) -> "pl.DataFrame":

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from slowsteam.errors import InputError, SlowsteamError
-from slowsteam.model.scenario import Scenario
+from slowsteam.model.scenario import Scenario, checked
 from slowsteam.model.voyage import Place
 from slowsteam.readers import table
 from slowsteam.report import charts, geojson
@@ -123,12 +123,13 @@ class RouteResult(Result):
                 hover = f"{track.nm:,.0f} nm, {track.eca_nm:,.0f} in ECAs"
                 lines.append(MapLine(track.line, view, hover, 0 if track is tracks[0] else None))
             if len(tracks) > 1:
-                fronts[view] = [(track.nm, track.eca_nm) for track in tracks]
+                fronts[view] = [(track.eca_nm, track.nm) for track in tracks]
         if not lines:
             return []
         figure = sea_map(lines, ports, self._setting.zones, "Shortest path", "Fewer ECA miles")
         title = "Map" + f" of the first {_MOST_MAPPED} pairs" * (len(self._found) > _MOST_MAPPED)
-        trade = [Section("Miles against ECA miles", [charts.trade_off(fronts)])] if fronts else []
+        front = charts.lines(fronts, "Miles in ECAs", "Miles in all", mode="lines+markers")
+        trade = [Section("Miles against ECA miles", [front])] if fronts else []
         return [Section(title, [figure]), *trade]
 
 
@@ -155,7 +156,9 @@ def route(
     """
     if (pairs is None) == (origin is None) or (origin is None) != (destination is None):
         raise InputError("Give two places, or a table of pairs, and not both.")
-    scenario = with_passages(scenario or Scenario(), avoid, allow).replace(rules=(), carbon={})
+    scenario = with_passages(checked(scenario or Scenario()), avoid, allow).replace(
+        rules=(), carbon={}
+    )
     if year is not None or date is not None:
         scenario = scenario.replace(year=year, date=date)
     with scenario._origin.named_in_errors():
@@ -164,7 +167,8 @@ def route(
     listed = [(origin or "", destination or "")]
     if isinstance(pairs, str | os.PathLike):
         inputs.append(Path(pairs))
-        rows = table.read_table(Path(pairs), _PAIR_COLUMNS, setting.notes, other_columns=True)
+        file = table.TableFile(Path(pairs), scenario.tables, setting.notes)
+        rows = file.read(_PAIR_COLUMNS, others=lambda _: None).rows()
         listed = [(row.cells.get("from", ""), row.cells.get("to", "")) for row in rows]
     elif pairs is not None:
         listed = list(pairs)

@@ -1,17 +1,19 @@
 """What every study makes of a scenario first: its rules, fuels and geography."""
 
 from collections.abc import Iterable
+from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from slowsteam._version import __version__
+from slowsteam.arrays import Bools, Floats
 from slowsteam.engine.ledger import Ledger
-from slowsteam.errors import InputError
+from slowsteam.errors import InputError, at
 from slowsteam.model.geography import Passage
-from slowsteam.model.scenario import Scenario, digest
+from slowsteam.model.scenario import Scenario, digest, rule_date
 from slowsteam.model.voyage import Place
 from slowsteam.rules.fuels import Fuels
-from slowsteam.rules.rulebook import Rulebook
+from slowsteam.rules.rulebook import Rulebook, idle_notes
 from slowsteam.sea.harbours import is_inland
 from slowsteam.sea.passages import Passages, named
 from slowsteam.sea.places import Places
@@ -23,14 +25,25 @@ if TYPE_CHECKING:
 
 
 class Setting:
-    def __init__(self, scenario: Scenario) -> None:
+    """``day`` stands in for the scenario's own, for a study that spans several."""
+
+    def __init__(self, scenario: Scenario, day: date | None = None) -> None:
         self.scenario = scenario
         self.notes = list(scenario._origin.notes)
-        self.rules = Rulebook.of(scenario, self.notes)
+        if day is None:
+            day = rule_date(scenario.year, scenario.date, self.notes)
+            self.notes += idle_notes(scenario, day)
+        self.rules = Rulebook.of(scenario, day)
         self.fuels = Fuels(scenario.fuels)
         self.zones = in_force(self.rules.day, scenario.zones)
         self.places = Places(scenario.ports, self.zones, self.notes)
         self.passages = Passages(scenario.passages)
+        for code in (
+            scenario.law.transhipment_ports_since if "law" in scenario.model_fields_set else ()
+        ):
+            with at("law", "transhipment_ports_since", code):
+                if (known := self.places[code].locode) != code:
+                    raise InputError(f"is not the port's UN/LOCODE. Write {known or 'that'}.")
 
     @cached_property
     def _router(self) -> "Router":
@@ -76,6 +89,11 @@ class Setting:
             "input_sha256": digest(self.scenario, *arguments),
             "rules_date": self.rules.day.isoformat(),
         }
+
+
+def far_too_short(nm: Floats, apart_nm: Floats) -> Bools:
+    """Given miles that no path between ports so far apart could have: a slip of unit or of mark."""
+    return nm < 0.8 * apart_nm - 20
 
 
 def with_passages(

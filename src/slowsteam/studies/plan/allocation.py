@@ -27,13 +27,18 @@ def allocate(services: Sequence[Sequence[Sizing]], available: Sequence[float]) -
     """
     while True:
         choices = [
-            [d for s in sizings for d in s.deployments if d.ships <= available[s.class_index]]
+            [
+                d
+                for s in sizings
+                for d in s.deployments
+                if d.ships <= available[s.class_index] and d.bound_usd < np.inf
+            ]
             for sizings in services
         ]
         allocation = _cheapest(choices, available) if all(choices) else None
         if allocation is None:
             return None
-        unsolved = [d for d in allocation.deployments if d.solution is None]
+        unsolved = [d for d in allocation.deployments if not d.is_solved]
         if not unsolved:
             return allocation
         for deployment in unsolved:
@@ -63,16 +68,17 @@ def _one_class(choices: Choices, wishes: list[Deployment], available: int) -> Al
         return None
     least_usd, taken = np.zeros(spare + 1), []
     for options, wish in zip(choices, wishes, strict=True):
-        extra = min(wish.ships - options[0].ships, spare)
-        with_service = np.full((extra + 1, spare + 1), np.inf)
-        for more in range(extra + 1):
-            with_service[more, more:] = least_usd[: spare + 1 - more] + _rank(options[more])
+        useful = [d for d in options if d.ships <= min(wish.ships, options[0].ships + spare)]
+        with_service = np.full((len(useful), spare + 1), np.inf)
+        for row, option in zip(with_service, useful, strict=True):
+            more = option.ships - options[0].ships
+            row[more:] = least_usd[: spare + 1 - more] + _rank(option)
         taken.append(with_service.argmin(axis=0).astype(np.int32))
         least_usd = with_service.min(axis=0)
     picks = []
     for options, best in zip(reversed(choices), reversed(taken), strict=True):
         picks.append(options[best[spare]])
-        spare -= best[spare]
+        spare -= picks[-1].ships - options[0].ships
     return Allocation(picks[::-1], sum(pick.bound_usd for pick in picks))
 
 

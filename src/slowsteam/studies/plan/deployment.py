@@ -6,21 +6,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from slowsteam.engine.ledger import Ledger
-from slowsteam.studies.plan.menu import Menu
+from slowsteam.studies.plan.rated import RatedTrips
 from slowsteam.studies.plan.rotation import Decisions, Rotation
-from slowsteam.studies.plan.search import SLACK_HOURS, Search, Solution
+from slowsteam.studies.plan.search import SLACK_HOURS
+from slowsteam.studies.plan.trips import Trips
 
 HOURS_A_WEEK = 168.0
+# No liner's round trip lasts so long, and a ship with no auxiliaries could crawl for ever.
+_MOST_RATED_HOURS = 3 * 8760
 
 
 @dataclass(eq=False)
 class Deployment:
-    """A number of ships on a service. Its bound is rough until it is solved."""
+    """A number of ships on a service. Its bound is rough until solved, and infinite if no plan."""
 
     sizing: "Sizing"
     ships: int
     bound_usd: float
-    solution: Solution | None = None
+    is_solved: bool = False
+    decided: Decisions | None = None
 
 
 class Sizing:
@@ -28,62 +32,55 @@ class Sizing:
 
     def __init__(self, rotation: Rotation, ledger: Ledger, class_index: int) -> None:
         self.rotation, self.class_index = rotation, class_index
-        ship, service = rotation.ship, rotation.service
-        self._menu = Menu(rotation, ledger)
-        self._regimes = ledger.regimes(self._menu.regimes)
-        self._waiting_usd = np.array([ledger.tariff(wait).hourly_usd for wait in rotation.waits])
-        self._search = Search(self._menu, self._regimes, float(self._waiting_usd.min()))
-        self._stays_usd = sum(
-            call.hours * ledger.tariff(stay).hourly_usd
-            for call, stay in zip(service.calls, rotation.stays, strict=True)
-        )
+        ship, service, rating = rotation.ship, rotation.service, rotation.least_rating
+        self._trips = Trips(rotation, ledger)
+        self._rated = RatedTrips(rotation, ledger, rating) if rating and rating != "E" else None
+        search = self._trips.search
         self._period_hours = 24 * service.frequency_days
         self.trips_per_week = HOURS_A_WEEK / self._period_hours
-        self.least_hours = self._search.least_hours + rotation.port_hours
-        self.least_ships = max(self._ships_for(self.least_hours - SLACK_HOURS), 1)
+        self._least_ships = max(self._ships_for(search.least_hours - SLACK_HOURS), 1)
         # One past the limit, to tell what one more ship is worth.
         self._most_ships = service.ships or (
             math.inf if ship.available is None else ship.available + 1
         )
-        worth_hours = self._search.hours_worth_having(ship.cost_usd_per_week / HOURS_A_WEEK)
-        enough = max(self._ships_for(worth_hours + rotation.port_hours), self.least_ships)
-        first = max(self.least_ships, service.ships or 0)
+        worth_hours = search.hours_worth_having(ship.cost_usd_per_week / HOURS_A_WEEK)
+        enough = max(self._ships_for(worth_hours), self._least_ships)
+        first = max(self._least_ships, service.ships or 0)
         self.deployments: list[Deployment] = []
         self._add(first, service.ships or int(min(enough + 1, self._most_ships)))
 
     def solve(self, deployment: Deployment) -> None:
-        ships = deployment.ships
-        deployment.solution = self._search.best(self._sea_hours(ships))
-        deployment.bound_usd = self._weekly_usd(deployment.solution.bound_usd, ships)
+        ships, hours = deployment.ships, self._sea_hours(deployment.ships)
+        deployment.decided, bound_usd = (self._rated or self._trips).best(hours)
+        deployment.bound_usd, deployment.is_solved = self._weekly_usd(bound_usd, ships), True
+        hopeless = deployment.decided is None and ships >= self._cleanest_ships()
         # The last deployment's rough bound stood for all larger ones, as bounds only rise there.
-        if deployment is self.deployments[-1] and ships < self._most_ships:
+        if deployment is self.deployments[-1] and ships < self._most_ships and not hopeless:
             self._add(ships + 1, ships + 1)
 
-    def decisions(self, deployment: Deployment) -> Decisions:
-        assert deployment.solution
-        ways, zones = self._menu.decode(deployment.solution.rows)
-        speed_kn = self._regimes.speeds_kn(np.array(deployment.solution.time_usd_per_hour))
-        totals = self._menu.table[deployment.solution.rows].sum(axis=0)
-        used_hours = totals[: len(speed_kn)] @ (1 / speed_kn) + totals[-1]
-        spare_hours = self._sea_hours(deployment.ships) - used_hours
-        # Spare time is spread over the ports where it costs least, as a buffer.
-        cheapest = self._waiting_usd == self._waiting_usd.min()
-        waiting = cheapest * (spare_hours / cheapest.sum() if spare_hours > 1e-6 else 0.0)
-        speeds = dict(zip(self._menu.regimes, speed_kn.tolist(), strict=True))
-        return Decisions(zones, waiting.tolist(), ways, speeds)
+    def fewest_ships(self) -> int | None:
+        """How many the service needs, however many are available. None if no number will do."""
+        if self._rated is None:
+            return self._least_ships
+        counts = range(self._least_ships, max(self._cleanest_ships(), self._least_ships) + 1)
+        return next((n for n in counts if self._rated.is_possible(self._sea_hours(n))), None)
+
+    def _cleanest_ships(self) -> int:
+        assert self._rated
+        return self._ships_for(min(self._rated.cleanest_hours, _MOST_RATED_HOURS))
 
     def _add(self, first: int, last: int) -> None:
         counts = np.arange(first, last + 1)
-        bounds = self._search.bounds_usd(counts * self._period_hours - self.rotation.port_hours)
+        hours = counts * self._period_hours - self.rotation.port_hours
+        bounds = self._trips.search.bounds_usd(hours) + self._trips.stays_usd
         for ships, bound in zip(counts.tolist(), bounds.tolist(), strict=True):
             self.deployments.append(Deployment(self, ships, self._weekly_usd(bound, ships)))
 
-    def _ships_for(self, hours: float) -> int:
-        return math.ceil(hours / self._period_hours)
+    def _ships_for(self, sea_hours: float) -> int:
+        return math.ceil((sea_hours + self.rotation.port_hours) / self._period_hours)
 
     def _sea_hours(self, ships: int) -> float:
         return ships * self._period_hours - self.rotation.port_hours
 
-    def _weekly_usd(self, sailing_usd: float, ships: int) -> float:
-        trip_usd = sailing_usd + self._stays_usd
+    def _weekly_usd(self, trip_usd: float, ships: int) -> float:
         return trip_usd * self.trips_per_week + ships * self.rotation.ship.cost_usd_per_week

@@ -30,8 +30,8 @@ class Menu:
     Columns of ``table`` are miles by regime, then links, then fixed USD and fixed hours.
     """
 
-    def __init__(self, rotation: Rotation, ledger: Ledger) -> None:
-        self._rotation, self._ledger = rotation, ledger
+    def __init__(self, rotation: Rotation, ledger: Ledger, usd_per_nm: float = 0.0) -> None:
+        self._rotation, self._ledger, self._usd_per_nm = rotation, ledger, usd_per_nm
         self._zones = [
             [
                 zone
@@ -97,8 +97,6 @@ class Menu:
     def _add_leg(self, leg: int) -> None:
         rotation = self._rotation
         calls = [call for call in (leg, rotation.after(leg)) if call in self._linked]
-        delayed = any(way.delay_hours for way in rotation.ways[leg])
-        held_usd = self._ledger.tariff(rotation.held(leg)).hourly_usd if delayed else 0.0
         columns: dict[Water, int] = {}
         for picks in itertools.product(*(enumerate([None, *self._zones[c]]) for c in calls)):
             zones = {call: zone for call, (_, zone) in zip(calls, picks, strict=True)}
@@ -117,8 +115,15 @@ class Menu:
                             columns[water] = self._column(rotation.regime(leg, water))
                         self._miles.append((row, columns[water], nm))
                 self._options.append(_Option(way, zones))
-                fixed_usd = way.toll_usd + held_usd * way.delay_hours - refund_usd
-                self._fixed.append((fixed_usd, way.delay_hours))
+                fixed_usd, fixed_hours = -refund_usd, 0.0
+                for _, toll_usd, delay_hours, held in way.transits:
+                    fixed_usd += (
+                        toll_usd + delay_hours * self._ledger.priced_tariff(held).hourly_usd
+                    )
+                    fixed_hours += delay_hours
+                if self._usd_per_nm:
+                    fixed_usd += self._usd_per_nm * way.track.nm
+                self._fixed.append((fixed_usd, fixed_hours))
 
     def _add_zones(self, call: int, waters: tuple[Water, Water]) -> None:
         regime = self._rotation.regime

@@ -2,12 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from slowsteam.engine.curves import engine_load
 from slowsteam.engine.ledger import Ledger
 from slowsteam.report.tables import listed
-from slowsteam.rules import sulphur
+from slowsteam.rules import cii, sulphur
 from slowsteam.sea import passages
+from slowsteam.sea.sphere import distance_nm, to_xyz
+from slowsteam.sea.zones import Zones
 from slowsteam.studies.plan.records import Sailing
-from slowsteam.studies.setting import Setting
+from slowsteam.studies.setting import Setting, far_too_short
+
+_WORTH_TELLING_NM = 50
 
 
 def assumptions(
@@ -17,6 +24,7 @@ def assumptions(
         *_of_ships(setting, sailings, ledgers),
         *_of_ports(setting, sailings),
         *_of_passages(setting, sailings),
+        *_of_legs(setting, sailings),
     ]
 
 
@@ -25,19 +33,30 @@ def _of_ships(
 ) -> Iterator[str]:
     for ledger in ledgers:
         ship = ledger.ship
-        for charge in setting.rules.charges:
-            yield from charge.notes(ship)
+        assert ship.fuel
+        assert ship.consumption
+        own = [sailing for sailing in sailings if sailing.rotation.ship is ship]
+        for sailing in own:
+            yield from (note for charge in sailing.rotation.charges for note in charge.notes(ship))
+        if cii.KEY in (setting.scenario.rules or ()) and (
+            why := cii.why_unrated(ship, setting.rules.day.year)
+        ):
+            yield f"{ship.name} has no CII rating, as {why}."
         fuel = setting.fuels[ship.fuel]
         if not ship.scrubber and (fuel.sulphur_pct or 0) > setting.rules.global_sulphur_pct:
             yield f"{ship.name} has no scrubber, so it burns no {fuel.name} under the global cap."
+        speeds = [row.nm / row.hours for sailing in own for row in sailing.rows if row.nm]
+        if speeds and (load := engine_load(ship.consumption, max(speeds))) > 1.005:
+            yield (
+                f"{ship.name} needs {load:.0%} of power_kw at {max(speeds):.1f} kn. "
+                "Lower speed_max_kn, or check the engine data."
+            )
         if ship.consumption.points:
             yield (
                 f"The fuel curve fitted to the points of {ship.name} misses none by more than "
                 f"{ledger.curve.fit_error:.1%}."
             )
             measured = [point.speed_kn for point in ship.consumption.points]
-            own = [sailing for sailing in sailings if sailing.rotation.ship is ship]
-            speeds = [row.nm / row.hours for sailing in own for row in sailing.rows if row.nm]
             if any(not min(measured) - 0.05 < speed < max(measured) + 0.05 for speed in speeds):
                 yield (
                     f"{ship.name} sails at {min(speeds):.1f} to {max(speeds):.1f} kn, but was "
@@ -53,9 +72,9 @@ def _of_ports(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
         p.name for p, ship in ports if p.speed_zones is None and setting.rules.speed_zones(p, ship)
     ):
         yield f"Speed-zone refunds at {assumed} are assumed values. Set your own under [ports]."
-    stateless = listed(port.name for port, _ in ports if not port.country)
-    if stateless and "eu_ets" in setting.rules.keys:
-        yield f"No country is known for {stateless}, so the EU ETS counts it as outside the EEA."
+    stateless = listed(port.name for port, _ in ports if not (port.country or port.is_at_sea))
+    if stateless and any(charge.since for charge in setting.rules.charges):
+        yield f"No country is known for {stateless}, which counts as outside the EEA and the UK."
     all_open = listed(
         f"{rotation.ports[i].name} to {rotation.ports[rotation.after(i)].name}"
         for rotation in (sailing.rotation for sailing in sailings)
@@ -81,5 +100,49 @@ def _of_passages(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]
         if setting.passages.is_unchecked(key, ship):
             yield (
                 f"{ship.name} is taken to fit this passage: {passages.title(key)}. "
-                "Give its capacity_teu or its dimensions to check."
+                "Give its capacity_teu and its dimensions to check."
             )
+
+
+def _of_legs(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
+    usual = setting.passages.closed_to(None)
+    blind, lines = [], []
+    for sailing in sailings:
+        rotation = sailing.rotation
+        too_small = setting.passages.closed_to(rotation.ship) - usual
+        for leg, way in enumerate(sailing.decided.ways):
+            start, end = rotation.ports[leg], rotation.ports[rotation.after(leg)]
+            name, nm = f"{start.name} to {end.name}", way.track.nm
+            if way.track.line is not None:
+                lines += [way.track.line, rotation.ways[leg][0].track.line]
+                (open_to_all,) = (
+                    setting.tracks(start, end, usual, shortest=True) if too_small else [way.track]
+                )
+                barred = listed(
+                    map(passages.title, sorted(too_small.intersection(open_to_all.via)))
+                )
+                if (
+                    barred
+                    and (extra_nm := rotation.ways[leg][0].track.nm - open_to_all.nm)
+                    > _WORTH_TELLING_NM
+                ):
+                    yield (
+                        f"{name} is {extra_nm:,.0f} nm longer, as {rotation.ship.name} is too "
+                        f"large for: {barred}. Limits can be set under [passages]."
+                    )
+                continue
+            blind += [name] * (rotation.service.calls[leg].nm is not None)
+            if start.lonlat and end.lonlat:
+                apart_nm = distance_nm(to_xyz(start.lonlat), to_xyz(end.lonlat))
+                if far_too_short(np.array(nm), apart_nm):
+                    yield (
+                        f"{name} is given as {nm:,.6g} nm, but they lie {apart_nm:,.0f} apart. "
+                        "Check the miles."
+                    )
+    if blind and setting.scenario.passages:
+        yield f"Closures and tolls miss legs given as nm: {listed(blind)}. Give paths with via."
+    for zone in setting.zones.only(built_in=False).zones if lines else ():
+        if not any(
+            Zones([zone]).inside_nm(line[:-1], line[1:]).any() for line in lines if line is not None
+        ):
+            yield f"The zone {zone.title} lies on no path. Check that longitude comes first."

@@ -11,6 +11,8 @@ import numpy as np
 from slowsteam.arrays import Floats
 from slowsteam.engine.ledger import QUANTITIES, Ledger
 from slowsteam.model.service import Service
+from slowsteam.model.voyage import Water
+from slowsteam.rules import cii
 from slowsteam.studies.plan.deployment import Deployment
 from slowsteam.studies.plan.rotation import Row
 from slowsteam.studies.setting import Setting
@@ -25,7 +27,8 @@ class Sailing:
     def __init__(self, deployment: Deployment, ledger: Ledger) -> None:
         self.rotation, self.ships = deployment.sizing.rotation, deployment.ships
         self.trips_per_week = deployment.sizing.trips_per_week
-        self.decided = deployment.sizing.decisions(deployment)
+        assert deployment.decided
+        self.decided = deployment.decided
         self.rows = list(self.rotation.rows(self.decided))
         self.bill = ledger.price(self.rotation.voyage(self.rows))
         self.weekly = self.bill.rows.sum(axis=0) * self.trips_per_week
@@ -47,7 +50,7 @@ def network_record(
         fuel_t.update({name: t * sailing.trips_per_week for name, t in sailing.bill.fuel_t.items()})
     return {
         "name": setting.scenario.name,
-        "rules": list(setting.rules.keys),
+        "rules": applied_rules(setting, sailings),
         "optimal": gap <= OPTIMAL_GAP,
         "total_usd": total_usd,
         "bound_usd": bound_usd,
@@ -67,6 +70,14 @@ def network_record(
         ],
         "services": [_service(sailing) for sailing in sailings],
     }
+
+
+def applied_rules(setting: Setting, sailings: Sequence[Sailing]) -> list[str]:
+    """The rules in force, less the charges that have no price or reach no service."""
+    acting = {c.key for sailing in sailings for c in sailing.rotation.charges if c.is_priced}
+    idle = {charge.key for charge in setting.rules.charges} - acting
+    idle |= set() if any(sailing.rotation.cii_scale for sailing in sailings) else {cii.KEY}
+    return [key for key in setting.rules.keys if key not in idle]
 
 
 def _quantities(values: Floats) -> Record:
@@ -100,10 +111,24 @@ def _service(sailing: Sailing) -> Record:
         "return": _moment(service, clock),
         **_miles([row for row in sailing.rows if row.nm]),
         "waiting_hours": sum(sailing.decided.waiting_hours),
+        **_cii(sailing),
         "total_usd": sailing.total_usd,
         **_weekly([sailing]),
         "calls": calls,
         "legs": legs,
+    }
+
+
+def _cii(sailing: Sailing) -> Record:
+    """The rating of a ship that sails this service all year."""
+    if (scale := sailing.rotation.cii_scale) is None:
+        return dict.fromkeys(("cii_attained", "cii_required", "cii_rating"))
+    nm = sum(row.nm for row in sailing.rows)
+    attained = scale.attained(float(sailing.bill["cii_co2_t"].sum()), nm)
+    return {
+        "cii_attained": attained,
+        "cii_required": scale.required,
+        "cii_rating": scale.rating(attained),
     }
 
 
@@ -155,7 +180,10 @@ def _leg(sailing: Sailing, index: int, rows: list[int]) -> Record:
         "to_name": rotation.ports[after].name,
         **_miles([sailing.rows[row] for row in sailed]),
         "hours": sum(sailing.rows[row].hours for row in rows),
-        "delay_hours": sailing.decided.ways[index].delay_hours,
+        "transits": [
+            {"passage": key, "toll_usd": toll_usd, "delay_hours": hours, **_sulphur(held.water)}
+            for key, toll_usd, hours, held in sailing.decided.ways[index].transits
+        ],
         "via": via,
         "avoids": [key for key in shortest.via if key not in via],
         "paths_compared": len(rotation.ways[index]),
@@ -166,16 +194,21 @@ def _leg(sailing: Sailing, index: int, rows: list[int]) -> Record:
     }
 
 
+def _sulphur(water: Water) -> Record:
+    limit_pct = None if water.sulphur_pct == math.inf else water.sulphur_pct
+    return {"sulphur_limit_pct": limit_pct, "scrubber_ban": water.scrubber_ban}
+
+
 def _stretch(sailing: Sailing, index: int) -> Record:
     row = sailing.rows[index]
-    speed_kn = sailing.decided.speed_kn[
-        sailing.rotation.regime(row.call, row.conditions.water, row.limit_kn)
-    ]
+    water = row.conditions.water
+    speed_kn = sailing.decided.speed_kn[sailing.rotation.regime(row.call, water, row.limit_kn)]
     return {
         "nm": row.nm,
         "speed_kn": speed_kn,
         "hours": row.hours,
-        "in_eca": row.conditions.water.in_eca,
+        "in_eca": water.in_eca,
+        **_sulphur(water),
         "speed_limit_kn": None if row.limit_kn == math.inf else row.limit_kn,
         "fuel": sailing.bill.main_fuel[index],
         **_quantities(sailing.bill.rows[index]),

@@ -7,6 +7,7 @@ from slowsteam.arrays import Floats
 from slowsteam.report import charts, geojson
 from slowsteam.report.map import MapLine, MapPort, sea_map
 from slowsteam.report.page import Section, Tile, page
+from slowsteam.report.quantities import COST_TITLES
 from slowsteam.report.tables import count
 from slowsteam.report.workbook import workbook
 from slowsteam.sea.sphere import split
@@ -91,7 +92,7 @@ def _page(
             hint += f" Not drawn: {count(undrawn, 'leg')} given in miles."
         sections.append(Section("Paths and speeds", [figure, hint]))
     dearest = sorted(services, key=lambda service: -service["total_usd"])[:_MOST_BARS]
-    parts = {title: [s[key] for s in dearest] for key, title in tables.COST_TITLES.items()}
+    parts = {title: [s[key] for s in dearest] for key, title in COST_TITLES.items()}
     unit = "USD a week" + f", the {_MOST_BARS} dearest services" * (len(dearest) < len(services))
     bars = charts.stacked_bars([service["name"] for service in dearest], parts, unit)
     sections.append(Section("Costs", [bars, tables.costs(record), wording.emissions(record)]))
@@ -105,7 +106,7 @@ def _page(
     charges_usd = sum(record[f"{charge.key}_usd"] for charge in setting.rules.charges)
     tiles = [
         Tile(f"USD {record['fuel_usd']:,.0f}", "fuel a week"),
-        *[Tile(f"USD {charges_usd:,.0f}", "carbon charges a week")] * bool(setting.rules.charges),
+        *[Tile(f"USD {charges_usd:,.0f}", "carbon charges a week")] * bool(charges_usd),
         Tile(f"{record['co2_t']:,.0f} t", "CO2 a week"),
         Tile(f"{record['sox_t']:,.1f} t", "SOx a week"),
     ]

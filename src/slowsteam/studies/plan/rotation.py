@@ -1,5 +1,6 @@
 """A service as one ship class would sail it: its candidate paths, and the voyage they make."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slowsteam.errors import InfeasibleError, at
+from slowsteam.errors import InfeasibleError, InputError, at
 from slowsteam.model.geography import SpeedZone
 from slowsteam.model.service import Call, LegPath, Service
 from slowsteam.model.ship import ShipClass
-from slowsteam.model.voyage import ECA, OPEN_SEA, Conditions, Place, Voyage, Water
-from slowsteam.rules import sulphur
+from slowsteam.model.voyage import ECA, OPEN_SEA, Conditions, Place, Stops, Voyage, Water
+from slowsteam.rules import cii, sulphur
 from slowsteam.sea import passages
 from slowsteam.sea.track import Track
 from slowsteam.studies.setting import Setting
@@ -21,12 +22,20 @@ from slowsteam.studies.setting import Setting
 Regime = tuple[Conditions, float]
 
 
+class Transit(NamedTuple):
+    """What a passage costs this class. ``held`` are the conditions of a ship that lies there."""
+
+    key: str
+    toll_usd: float
+    delay_hours: float
+    held: Conditions
+
+
 class Way(NamedTuple):
-    """A candidate path, with what its passages cost this class."""
+    """A candidate path, with the passages that have a toll or a delay."""
 
     track: Track
-    toll_usd: float = 0.0
-    delay_hours: float = 0.0
+    transits: tuple[Transit, ...] = ()
 
 
 class Stretch(NamedTuple):
@@ -65,11 +74,17 @@ class Rotation:
             with at("services", index, "calls", number, "port"):
                 self.ports.append(setting.places[call.port])
         self._closed = setting.passages.closed_to(ship)
-        self.ways: list[list[Way]] = []
-        for number, call in enumerate(calls):
-            with at("services", index, "calls", number):
-                self.ways.append(self._ways(call, number, setting))
-        stay_shares, self.leg_shares = setting.rules.shares(self.ports, ship)
+        self._costly = setting.passages.costly_for(ship)
+        shares = setting.rules.shares(Stops.loop(self.ports), ship)
+        stay_shares, self.leg_shares = (list(map(tuple, part.tolist())) for part in shares)
+        in_scope = np.ravel(np.vstack(shares).any(axis=0))
+        self.charges = list(itertools.compress(setting.rules.charges, in_scope))
+        self.cii_scale = (
+            cii.scale(ship, setting.rules.day.year, setting.scenario.law)
+            if cii.KEY in setting.rules.keys
+            else None
+        )
+        self.least_rating = self.service.least_cii_rating or setting.scenario.plan.least_cii_rating
         day = setting.rules.day
         self.stays, self.waits = (
             [
@@ -79,6 +94,10 @@ class Rotation:
             for least in (0, math.inf)
         )
         self.port_hours = sum(call.hours for call in calls)
+        self.ways: list[list[Way]] = []
+        for number, call in enumerate(calls):
+            with at("services", index, "calls", number):
+                self.ways.append(self._ways(call, number, setting))
 
     def after(self, call: int) -> int:
         return (call + 1) % len(self.ports)
@@ -95,13 +114,8 @@ class Rotation:
             for nm, water, limit_kn in stretches(way.track, *zones):
                 regime = self.regime(index, water, limit_kn)
                 yield Row(index, "sailing", nm, nm / decided.speed_kn[regime], regime[0], limit_kn)
-            if way.toll_usd or way.delay_hours:
-                held = self.held(index)
-                yield Row(index, "passage", 0.0, way.delay_hours, held, toll_usd=way.toll_usd)
-
-    def held(self, leg: int) -> Conditions:
-        """The conditions of a ship that lies stopped at a canal."""
-        return Conditions(OPEN_SEA, self.leg_shares[leg], True)
+            for _, toll_usd, delay_hours, held in way.transits:
+                yield Row(index, "passage", 0.0, delay_hours, held, toll_usd=toll_usd)
 
     def voyage(self, rows: Sequence[Row]) -> Voyage:
         call, _, nm, hours, conditions, _, tolls = zip(*rows, strict=True)
@@ -112,9 +126,12 @@ class Rotation:
     def _ways(self, call: Call, leg: int, setting: Setting) -> list[Way]:
         start, end = self.ports[leg], self.ports[self.after(leg)]
         if call.nm is None and call.paths is None:
-            costly = setting.passages.costly_for(self.ship)
+            if start == end:
+                closing = "The loop closes by itself, so remove this call."
+                remedy = "Merge the calls." if self.after(leg) else closing
+                raise InputError(f"{start.name} comes twice in a row. {remedy}")
             shortest = sulphur.KEY not in setting.rules.keys
-            tracks = setting.tracks(start, end, self._closed, costly, shortest)
+            tracks = setting.tracks(start, end, self._closed, self._costly, shortest)
         else:
             eca_nm = call.eca_nm or 0.0
             paths = call.paths or [LegPath(eca_nm=eca_nm, open_nm=(call.nm or 0.0) - eca_nm)]
@@ -129,12 +146,18 @@ class Rotation:
                     f"Every path given from {start.name} to {end.name} uses a passage that is "
                     "closed or too small."
                 )
-        return [self._way(track, setting) if track.passages else Way(track) for track in tracks]
+        transits = {key: self._transit(key, leg, setting) for key in self._costly}
+        return [Way(t, tuple(transits[k] for k, _ in t.passages if k in transits)) for t in tracks]
 
-    def _way(self, track: Track, setting: Setting) -> Way:
-        tolls = (setting.passages.toll_usd(key, self.ship) for key in track.via)
-        delays = (setting.passages.terms[key].delay_hours for key in track.via)
-        return Way(track, sum(tolls), sum(delays))
+    def _transit(self, key: str, leg: int, setting: Setting) -> Transit:
+        (water,) = setting.zones.water_at(passages.position(key)[None])
+        held = Conditions(water, self.leg_shares[leg], in_port=True)
+        return Transit(
+            key,
+            setting.passages.toll_usd(key, self.ship),
+            setting.passages.terms[key].delay_hours,
+            held,
+        )
 
 
 def stretches(track: Track, leaving: SpeedZone | None, arriving: SpeedZone | None) -> list[Stretch]:

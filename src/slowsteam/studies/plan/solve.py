@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from slowsteam.engine.ledger import Ledger
-from slowsteam.errors import InfeasibleError, InputError
-from slowsteam.model.scenario import Scenario
+from slowsteam.errors import InfeasibleError, InputError, Key
+from slowsteam.model.scenario import Scenario, checked
+from slowsteam.rules import cii
 from slowsteam.rules.rulebook import TITLES
 from slowsteam.studies.plan.allocation import Allocation, allocate
 from slowsteam.studies.plan.deployment import Sizing
@@ -26,9 +27,10 @@ def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
     With ``ignoring``, also plan without each rule in turn and price those plans under all rules.
     Raises `InputError` for a wrong input, and `InfeasibleError` if no plan exists.
     """
-    with scenario._origin.named_in_errors():
+    with checked(scenario)._origin.named_in_errors():
         _check(scenario)
         setting = Setting(scenario)
+        _check_rules(setting)
         ledgers = setting.ledgers(setting.rules)
         network = [_rotations(index, setting) for index in range(len(scenario.services))]
         available = [
@@ -53,7 +55,8 @@ def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
             setting, sailings, best.bound_usd, ledgers, savings
         )
         if ignoring:
-            record["ignoring"] = _ignoring(setting, network, available, ledgers, total_usd)
+            keys = [key for key in record["rules"] if key != cii.KEY]
+            record["ignoring"] = _ignoring(setting, keys, network, available, ledgers, total_usd)
         record["notes"] = list(
             dict.fromkeys(setting.notes + assumptions(setting, sailings, ledgers))
         )
@@ -66,6 +69,9 @@ def _check(scenario: Scenario) -> None:
             problem = f"is missing. Add a [[{key}]] section; `slowsteam example` shows how."
             raise InputError(problem, (key,))
     for index, ship in enumerate(scenario.ship_classes):
+        for key in ("cost_usd_per_week", "speed_max_kn", "fuel", "consumption"):
+            if key not in ship.model_fields_set or getattr(ship, key) is None:
+                raise InputError("is missing. Add it.", ("ship_classes", index, key))
         counted = all(s.ships or s.ship_class not in (None, ship.name) for s in scenario.services)
         if not (
             ship.cost_usd_per_week or ship.speed_min_kn or counted or ship.available is not None
@@ -75,6 +81,25 @@ def _check(scenario: Scenario) -> None:
                 "speed_min_kn or each service's ships.",
                 ("ship_classes", index, "cost_usd_per_week"),
             )
+
+
+def _check_rules(setting: Setting) -> None:
+    scenario, year = setting.scenario, setting.rules.day.year
+    for charge in setting.rules.charges:
+        if charge.key in (scenario.rules or ()) and not charge.is_priced:
+            problem = f"is missing, and the rule {charge.key!r} needs it. Add it, or drop the rule."
+            raise InputError(problem, ("carbon", charge.price_key))
+    for index, service in enumerate(scenario.services):
+        key: Key = ("services", index) if service.least_cii_rating else ("plan",)
+        if service.least_cii_rating or scenario.plan.least_cii_rating:
+            if cii.KEY not in setting.rules.keys:
+                problem = f"needs the rule 'cii', from {cii.SINCE}. Apply the rule, or remove this."
+                raise InputError(problem, (*key, "least_cii_rating"))
+            for ship in scenario.ship_classes:
+                why = service.ship_class in (None, ship.name) and cii.why_unrated(ship, year)
+                if why:
+                    problem = f"{ship.name} cannot be rated, as {why}. Change that, or remove this."
+                    raise InputError(problem, (*key, "least_cii_rating"))
 
 
 def _rotations(index: int, setting: Setting) -> dict[int, Rotation]:
@@ -109,19 +134,20 @@ def _total_usd(allocation: Allocation, ledgers: Sequence[Ledger]) -> float:
 
 def _ignoring(
     setting: Setting,
+    keys: list[str],
     network: _Network,
     available: Sequence[float],
     ledgers: Sequence[Ledger],
     best_usd: float,
 ) -> list[dict[str, Any]]:
     """Zhuge et al., table 1."""
-    keys = setting.rules.keys
     ignored = {key: [key] for key in keys} | ({"all": list(keys)} if len(keys) > 1 else {})
     records = []
     for name, rules in ignored.items():
         blind = setting.ledgers(setting.rules.ignoring(rules))
         allocation = allocate(_sizings(network, blind), available)
-        assert allocation
+        if allocation is None:
+            continue  # On other fuel, a least CII rating may be out of reach.
         total_usd = _total_usd(allocation, ledgers)
         records.append(
             {
@@ -139,19 +165,29 @@ def _ignoring(
 def _shortage(services: Sequence[Sequence[Sizing]], scenario: Scenario) -> str:
     lines = []
     least = 0
+    rated = any(sizing.rotation.least_rating for sizings in services for sizing in sizings)
     for sizings in services:
         service = sizings[0].rotation.service
-        needs = " or ".join(f"{s.least_ships} of {s.rotation.ship.name}" for s in sizings)
+        counts = [(n, s.rotation.ship.name) for s in sizings if (n := s.fewest_ships())]
+        rating = sizings[0].rotation.least_rating
+        if not counts:
+            return (
+                f"No number of ships gives {service.name} a CII rating of {rating}. "
+                "Lower least_cii_rating or speed_min_kn, or use another ship or fuel."
+            )
+        needs = " or ".join(f"{n} of {name}" for n, name in counts)
+        needs += f" for a CII rating of {rating}" if rating else ""
         fixed = f", and is fixed at {service.ships}" if service.ships else ""
         lines.append(f"  {service.name} needs at least {needs}{fixed}.")
-        least += max(min(sizing.least_ships for sizing in sizings), service.ships or 0)
+        least += max(min(n for n, _ in counts), service.ships or 0)
     fleet = ", ".join(
         f"{'any number' if ship.available is None else ship.available} of {ship.name}"
         for ship in scenario.ship_classes
     )
     return "\n".join(
         [
-            f"Too few ships. At full speed the services need at least {least} in all:",
+            f"Too few ships. {'The' if rated else 'At full speed the'} services need "
+            f"at least {least} in all:",
             *lines,
             f"Available: {fleet}. Raise available, ships or speed_max_kn, or shorten a rotation.",
         ]

@@ -3,33 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from slowsteam.report.quantities import COST, COST_TITLES, COSTS, DETAIL, SHIPS_USD, TONNES
 from slowsteam.report.tables import Column, Table
-from slowsteam.rules.rulebook import CHARGES
 from slowsteam.sea import passages
 from slowsteam.studies.plan.records import Record
 
-COST_TITLES = {
-    "ships_usd": "Ships",
-    "fuel_usd": "Fuel",
-    **{f"{charge.key}_usd": charge.title for charge in CHARGES},
-    "tolls_usd": "Tolls",
-    "refunds_usd": "Refunds",
-}
-_SHIPS_USD, *_COSTS = (Column(k, f"{title}, USD", 0, True) for k, title in COST_TITLES.items())
-_TOTAL, _COST = Column("total_usd", "USD a week", 0, True), Column("cost_usd", "Cost, USD", 0, True)
-_TONNES = (
-    Column("fuel_t", "Fuel, t", 1, True),
-    Column("co2_t", "CO2, t", 1, True),
-    Column("co2e_t", "CO2e, t", 1, True),
-    Column("sox_t", "SOx, t", 2, True),
-)
-_DETAIL = (
-    Column("fuel_main_t", "Main engine, t", 1, True),
-    Column("fuel_auxiliary_t", "Auxiliaries, t", 1, True),
-    Column("fuel_boiler_t", "Boilers, t", 1, True),
-    Column("ch4_t", "CH4, t", 3, True),
-    Column("n2o_t", "N2O, t", 3, True),
-)
+_TOTAL = Column("total_usd", "USD a week", 0, True)
 _NAME, _SERVICE = Column("name", "Service"), Column("service", "Service")
 _ENDS = Column("from_name", "From"), Column("to_name", "To")
 _NM, _ECA_NM = Column("nm", "Miles", 0, True), Column("eca_nm", "In ECAs", 0, True)
@@ -42,14 +21,15 @@ _DECISION = (
     _NM,
     _ECA_NM,
     Column("speed_kn", "Mean knots", 1),
+    Column("cii_rating", "CII"),
     _TOTAL,
 )
 _SCHEDULE = (
     Column("name", "Port"),
-    Column("arrives", "Arrives"),
+    Column("arrives", "Arrives", is_time=True),
     Column("waiting_hours", "Waits, h", 1),
     Column("port_hours", "Stays, h", 1),
-    Column("departs", "Departs"),
+    Column("departs", "Departs", is_time=True),
     Column("zone", "Speed zone kept"),
 )
 _LEG = (
@@ -78,7 +58,7 @@ def calls(services: Sequence[Record]) -> list[Record]:
 
 def legs(services: Sequence[Record]) -> list[Record]:
     return [
-        {"service": service["name"], "leg": number, **_without(leg, "stretches")}
+        {"service": service["name"], "leg": number, **_without(leg, "stretches", "transits")}
         for service in services
         for number, leg in enumerate(service["legs"])
     ]
@@ -136,7 +116,11 @@ def _shown_legs(services: Sequence[Record]) -> list[Record]:
 
 
 def decision(record: Record) -> Table:
-    return Table("", _DECISION, record["services"])
+    return Table(
+        "",
+        [c for c in _DECISION if c.key != "cii_rating" or "cii" in record["rules"]],
+        record["services"],
+    )
 
 
 def cost_lines(record: Record) -> Table:
@@ -145,7 +129,7 @@ def cost_lines(record: Record) -> Table:
 
 
 def costs(record: Record) -> Table:
-    columns = [_NAME, _SHIPS_USD, *_COSTS, Column("total_usd", "Total, USD", 0, True), *_TONNES]
+    columns = [_NAME, SHIPS_USD, *COSTS, Column("total_usd", "Total, USD", 0, True), *TONNES]
     return Table("Costs and emissions a week", columns, record["services"]).without_empty()
 
 
@@ -173,19 +157,19 @@ def brief_schedule(service: Record) -> Table:
 
 
 def schedule(service: Record) -> Table:
-    columns = [*_SCHEDULE, _TONNES[0], _TONNES[1], _COSTS[-1], _COST]
+    columns = [*_SCHEDULE, TONNES[0], TONNES[1], COSTS[-1], COST]
     rows = _shown_calls([service])
     return Table("Pro-forma schedule", columns, [*rows, _return(service, rows[0])]).without_empty()
 
 
 def sea_legs(service: Record) -> Table:
-    columns = [*_LEG, _TONNES[0], _TONNES[1], _TONNES[3], _COST]
+    columns = [*_LEG, TONNES[0], TONNES[1], TONNES[3], COST]
     return Table("Legs of one round trip", columns, _shown_legs([service])).without_empty()
 
 
 def sheets(record: Record, statements: Sequence[str]) -> list[Table]:
     every = record["services"]
-    priced = [*_COSTS, _COST, *_TONNES, *_DETAIL]
+    priced = [*COSTS, COST, *TONNES, *DETAIL]
     stretch = (
         Column("speed_kn", "Knots", 2),
         Column("speed_limit_kn", "Speed zone, kn", 0),
@@ -201,7 +185,7 @@ def sheets(record: Record, statements: Sequence[str]) -> list[Table]:
     hours = Column("arrival_hour", "Arrival, h", 1), Column("departure_hour", "Departure, h", 1)
     summary: list[Any] = [{"text": statement} for statement in statements]
     return [
-        Table("Services", [*_DECISION, _SHIPS_USD, *_COSTS, *_TONNES, *_DETAIL], every),
+        Table("Services", [*_DECISION, SHIPS_USD, *COSTS, *TONNES, *DETAIL], every),
         Table("Schedule", [_SERVICE, *_SCHEDULE, *hours, *priced], _shown_calls(every)),
         Table("Legs", [_SERVICE, *_LEG, *priced], _shown_legs(every)),
         Table("Stretches", [_SERVICE, *_ENDS, _NM, _HOURS, *stretch, *priced], stretches(every)),

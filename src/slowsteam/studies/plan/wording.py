@@ -74,7 +74,11 @@ def inputs(record: Record, setting: Setting) -> Iterator[str]:
     prices = [
         f"{name} {setting.fuels[name].price_usd_per_t:,.6g}" for name in record["fuel_t_by_type"]
     ]
-    prices += [f"{charge.title} {charge.price_usd_per_t:,.6g}" for charge in setting.rules.charges]
+    prices += [
+        f"{charge.title} {charge.price_usd_per_t:,.6g}"
+        for charge in setting.rules.charges
+        if charge.price_usd_per_t is not None
+    ]
     yield f"Prices in USD a tonne: {'; '.join(prices)}."
     for ship in setting.scenario.ship_classes:
         scrubber = ", with a scrubber" if ship.scrubber else ""

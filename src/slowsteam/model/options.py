@@ -1,0 +1,77 @@
+"""A scenario's sections of settings: how to read tables, open points of law, and each study's."""
+
+import codecs
+import datetime
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, Field
+
+from slowsteam.model.base import ByName, Frozen, FrozenDict, Miles, Name, Number, Usd, Whole
+from slowsteam.model.geography import Date
+
+Rating = Literal["A", "B", "C", "D", "E"]
+_Tonnes = Annotated[Number, Field(ge=0, le=1e8)]
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        b"a ".decode(name, errors="ignore")
+    except (LookupError, ValueError):
+        raise ValueError(f"{name!r} is not an encoding. Use one such as cp1251 or gbk.") from None
+    return codecs.lookup(name).name
+
+
+class TableOptions(Frozen):
+    """What a table's own content may leave open."""
+
+    decimal_mark: Literal[".", ","] | None = None
+    date_order: Literal["day_first", "month_first"] | None = None
+    encoding: Annotated[Name, AfterValidator(_known_encoding)] | None = None
+
+
+# Implementing Regulations 2023/2297 and 2025/1127: Tanger Med and East Port Said.
+_TRANSHIPMENT = FrozenDict(dict.fromkeys(("MAPTM", "EGPSE"), datetime.date(2024, 1, 1)))
+
+
+class Law(Frozen):
+    """Points of law that are open, or are due to change."""
+
+    fueleu_norway_iceland_since: Date | None = None
+    transhipment_ports_since: ByName[Date] = _TRANSHIPMENT
+    fueleu_partial_borrowing: bool = False
+    cii_attained_capacity: Literal["actual", "capped"] = "actual"
+
+
+class PlanOptions(Frozen):
+    """Settings of `plan`."""
+
+    least_cii_rating: Rating | None = None
+
+
+class Ship(Frozen):
+    """One ship of a log: its class, and where it stands under FuelEU as the log begins."""
+
+    ship_class: Name | None = None
+    pool: Name | None = None
+    pooled_balance_t: ByName[Annotated[Number, Field(ge=-1e8, le=1e8)]] = FrozenDict()
+    banked_t: _Tonnes = 0.0
+    borrowed_t: _Tonnes = 0.0
+    penalty_years: Annotated[Whole, Field(ge=0, le=100)] = 0
+
+
+class AccountOptions(Frozen):
+    """Settings of `account`."""
+
+    calls: Annotated[str, Field(min_length=1)] | None = None
+    times: Literal["utc", "local"] | None = None
+    total_nm: Annotated[Miles, Field(gt=0)] | None = None
+    eca_nm_from: Literal["ports", "router"] = "ports"
+    cargo_heating: Literal["added", "in_boiler"] | None = None
+    ships: ByName[Ship] = FrozenDict()
+    shore_power: tuple[Name, ...] = ()
+    shore_power_usd_per_kwh: Annotated[Usd, Field(le=100)] = 0.0
+    trips_per_year: Annotated[Number, Field(gt=0, le=100_000)] | None = None
+    days_per_year: Annotated[Number, Field(gt=0, le=366)] = 365.0
+    fueleu_allocation: Literal["cleanest_first", "pro_rata"] = "cleanest_first"
+    fueleu_banking: bool = True
+    fueleu_borrowing: bool = False

@@ -1,0 +1,267 @@
+"""A port-call log: a row for each stay, with the leg that leaves it."""
+
+import re
+from collections.abc import Sequence
+from datetime import UTC, datetime
+
+import numpy as np
+import polars as pl
+
+from slowsteam.arrays import Bools, Floats, Ints
+from slowsteam.errors import InputError, show
+from slowsteam.model.scenario import Scenario
+from slowsteam.readers import log
+from slowsteam.readers.table import Column, Table, TableFile
+from slowsteam.readers.times import Times, joined
+from slowsteam.sea.places import Places
+
+_CLOCKS = ("", " utc", " gmt", " lt", " local", " local time")
+_EVENTS = {
+    "arrival": ("arrival", "arrived", "arrive", "arr", "ata", "eta", "到港时间", "抵港时间"),
+    "departure": ("departure", "departed", "depart", "dep", "atd", "etd", "sailed", "离港时间"),
+}
+_YES, _NO = ("yes", "y", "true", "1", "1.0", "x"), ("no", "n", "false", "0", "0.0", "none")
+
+
+def _timed(event: str, *forms: str) -> Column:
+    names = (form.format(word) + c for word in _EVENTS[event] for form in forms for c in _CLOCKS)
+    return Column("other", aliases=tuple(names))
+
+
+def _miles(*names: str) -> Column:
+    return Column("number", aliases=tuple(name + unit for name in names for unit in ("", " nm")))
+
+
+SHIP_COLUMNS = {
+    "ship": Column(aliases=("vessel", "ship name", "vessel name", "船名")),
+    "imo": Column(aliases=("imo no", "imo number", "mmsi")),
+    "purpose": Column(aliases=("purpose of call", "call purpose", "activity", "reason")),
+}
+COLUMNS = {
+    **SHIP_COLUMNS,
+    "ship_class": Column(aliases=("class", "vessel class")),
+    "port": Column(aliases=("port name", "port of call", "location", "港口")),
+    "locode": Column(aliases=("un/locode", "unloco", "port code")),
+    "country": Column(aliases=("port country", "country code")),
+    **{e: _timed(e, "{}", "{} date", "{} date time", "date of {}") for e in _EVENTS},
+    **{f"{e}_time": _timed(e, "{} time", "time of {}") for e in _EVENTS},
+    "nm": _miles(
+        "distance", "dist", "miles", "nautical miles", "distance to next", "distance to next port"
+    ),
+    "nm_from_previous": _miles(
+        "distance from previous", "distance from previous port", "distance from last port"
+    ),
+    "eca_nm": _miles("eca distance", "eca miles", "distance in eca"),
+    "shore_power": Column("other", aliases=("ops", "cold ironing")),
+    "shore_power_hours": Column("number", aliases=("shore power h", "ops hours")),
+    "shore_power_kwh": Column("number", aliases=("ops kwh",)),
+}
+
+
+def read_calls(
+    file: TableFile, scenario: Scenario, places: Places, fuels: Sequence[str], notes: list[str]
+) -> log.Log:
+    headers = log.FuelHeaders(fuels)
+    table = file.read(COLUMNS, headers)
+    for needed in (
+        ("port", "locode"),
+        ("arrival", "arrival_time"),
+        ("departure", "departure_time"),
+    ):
+        if not table.cells.keys() & set(needed):
+            seen = show(", ".join([*table.headers.values(), *table.passed_over]))
+            problem = f"has no column {needed[0]!r}, only {seen}. Name port, arrival and departure."
+            raise InputError(problem, source=table.source)
+    if table.passed_over:
+        notes.append(
+            f"These columns of {table.source} are not used: {', '.join(table.passed_over)}."
+        )
+    ports, codes = _ports(table, places)
+    zones = {
+        port: places.coded(port).timezone if port in codes else places[port].timezone
+        for port in set(ports)
+    }
+    times = _times(table, scenario, [zones[port] for port in ports], notes)
+    names = log.ships(table, notes)
+    order = log.sailing_order(names, np.fmin(*times), table, notes)
+    cells = {"ship": names, "port": ports, "purpose": log.purposes(table), "line": table.lines}
+    stops = pl.DataFrame(cells | {"arrival_s": times[0], "departure_s": times[1]})[order]
+    sails = log.same_ship_next(stops["ship"].to_list())
+    _check_times(stops, sails, table.source)
+    spans, burns = _spans(table, headers, stops, order, sails, notes)
+    return log.Log(table.source, stops, spans, burns, codes, _classes(table, names))
+
+
+def _ports(table: Table, places: Places) -> tuple[list[str], frozenset[str]]:
+    """Each row's port as a text that `Places` finds, and the texts that are codes."""
+    texts: dict[tuple[str | None, ...], str] = {}
+    keys = list(zip(table["locode"], table["port"], table["country"], strict=True))
+    for index, key in enumerate(keys):
+        if key not in texts:
+            code, name, country = key
+            if not (code or name):
+                raise table.fault(index, "names no port. Fill it in, or remove the row.")
+            qualified = f"{name}, {country}" if country and not places.is_own(name or "") else name
+            texts[key] = text = code or qualified or ""
+            try:
+                places.coded(text) if code else places[text]
+            except InputError as error:
+                raise table.fault(index, error.problem) from None
+    return [texts[key] for key in keys], frozenset(key[0] for key in texts if key[0])
+
+
+def _times(table: Table, scenario: Scenario, zones: list[str], notes: list[str]) -> Floats:
+    columns, clocks = {}, []
+    for event in _EVENTS:
+        title = " ".join(table.headers.get(name, "") for name in (event, f"{event}_time")).strip()
+        columns[title] = joined(table[event], table[f"{event}_time"])
+        said = re.search(r"(utc|gmt)|local|(?<![a-z])lt\b", title, re.IGNORECASE)
+        clocks.append(("utc" if said[1] else "local") if said else scenario.account.times)
+    times = Times(table, columns, scenario.tables.date_order, notes)
+    if None in clocks and times.any_without_clock:
+        notes.append(
+            'Times without an offset are read as UTC. Set account.times to "utc" or "local".'
+        )
+    return times.seconds([clock == "local" for clock in clocks], zones)
+
+
+def _check_times(stops: pl.DataFrame, sails: Bools, source: str) -> None:
+    arrival_s, departure_s, lines = (
+        stops[key].to_numpy() for key in ("arrival_s", "departure_s", "line")
+    )
+    arrives = np.roll(sails, 1)
+
+    def when(seconds: float) -> str:
+        return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M} UTC"
+
+    empty = np.isnan(arrival_s) & np.isnan(departure_s)
+    log.refuse_rows(
+        source, [(n, "has no times. Fill them in, or remove the row.") for n in lines[empty]]
+    )
+    lacking = (arrives & np.isnan(arrival_s)) | (sails & np.isnan(departure_s))
+    problem = "lacks a time. Only a ship's first arrival and last departure may be empty."
+    faults = [(line, problem) for line in lines[lacking]]
+    faults += [
+        (
+            lines[i],
+            f"departs at {when(departure_s[i])}, before it arrives at "
+            f"{when(arrival_s[i])}. Correct one.",
+        )
+        for i in np.flatnonzero(departure_s < arrival_s)
+    ]
+    faults += [
+        (
+            lines[i + 1],
+            f"arrives at {when(arrival_s[i + 1])}, but the call in row {lines[i]} lasts until "
+            f"{when(departure_s[i])}. Correct the overlap, or name each row's ship.",
+        )
+        for i in np.flatnonzero(sails & (np.roll(arrival_s, -1) < departure_s))
+    ]
+    log.refuse_rows(source, faults)
+
+
+def _spans(
+    table: Table,
+    headers: log.FuelHeaders,
+    stops: pl.DataFrame,
+    order: Ints,
+    sails: Bools,
+    notes: list[str],
+) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """A stay for every stop, and then a leg for each that has one."""
+    arrival_s, departure_s = stops["arrival_s"].to_numpy(), stops["departure_s"].to_numpy()
+    each, stay_hours = np.arange(len(order)), np.nan_to_num(departure_s - arrival_s) / 3600
+    nm, eca_nm = (log.amounts(table, name, 30_000)[order] for name in ("nm", "eca_nm"))
+    if "nm_from_previous" in table.cells:
+        if "nm" in table.cells:
+            raise InputError("has two columns of distance. Remove one.", source=table.source)
+        nm, eca_nm = (
+            np.roll(log.amounts(table, "nm_from_previous", 30_000)[order], -1),
+            np.roll(eca_nm, -1),
+        )
+    fuel = [(column, tonnes[order]) for column, tonnes in headers.tonnes(table)]
+    _check_legs_lead_somewhere(
+        table, order, sails, nm, [t for c, t in fuel if c.stage != "port"], notes
+    )
+    if any(not column.stage for column, _ in fuel):
+        notes.append(
+            "Fuel whose header says neither sea nor port is read as the leg's that leaves the row."
+        )
+    plugged_hours = _shore_hours(table, order, stay_hours)
+    common = {"stop": each, "line": stops["line"]}
+    stays = common | {
+        "at_sea": False,
+        "start_s": np.fmin(arrival_s, departure_s),
+        "hours": stay_hours,
+        "nm": 0.0,
+        "eca_nm": np.nan,
+        "shore_hours": plugged_hours,
+        "shore_kwh": log.amounts(table, "shore_power_kwh", 1e8)[order],
+        "reported": _reported([entry for entry in fuel if entry[0].stage == "port"], len(each)),
+    }
+    legs = stays | {
+        "at_sea": True,
+        "start_s": departure_s,
+        "hours": (np.roll(arrival_s, -1) - departure_s) / 3600,
+        "nm": nm,
+        "eca_nm": eca_nm,
+        "shore_hours": np.nan,
+        "shore_kwh": np.nan,
+        "reported": _reported([entry for entry in fuel if entry[0].stage != "port"], len(each)),
+    }
+    leg_span = len(each) + np.cumsum(sails) - 1
+    burns = log.burns(fuel, lambda column: each if column.stage == "port" else leg_span)
+    return pl.concat([pl.DataFrame(stays), pl.DataFrame(legs).filter(sails)]), burns
+
+
+def _check_legs_lead_somewhere(
+    table: Table, order: Ints, sails: Bools, nm: Floats, sea_tonnes: list[Floats], notes: list[str]
+) -> None:
+    """Figures in a ship's last row most likely belong to the leg that arrives."""
+    for tonnes in sea_tonnes:
+        for stop in np.flatnonzero(~sails & (tonnes > 0))[:1]:
+            problem = "has fuel at sea, but no leg leaves it. Put a leg's fuel in the row that it"
+            raise table.fault(order[stop], f"{problem} leaves, or add the next arrival.")
+    for stop in np.flatnonzero(~sails & (nm > 0))[:1]:
+        first = stop - np.argmax(~np.roll(sails, 1)[stop::-1])
+        if "nm" in table.cells and first < stop and not nm[first] > 0:
+            problem = "has a distance, but no leg leaves it. If distances lead up to each call,"
+            raise table.fault(order[stop], f"{problem} name the column nm_from_previous.")
+        notes.append(
+            f"A distance beyond a ship's first or last call in {table.source} is not used."
+        )
+
+
+def _reported(columns: Sequence[tuple[log.FuelColumn, Floats]], count: int) -> Ints:
+    """A row with any figure for the stage reports every engine that has a column for it."""
+    filled, bits = np.zeros(count, dtype=bool), 0
+    for column, tonnes in columns:
+        filled |= ~np.isnan(tonnes)
+        if column.engine in log.ESTIMATED_ENGINES:
+            bits |= 1 << log.ESTIMATED_ENGINES.index(column.engine)
+        elif not column.engine:
+            bits = log.ALL_REPORTED
+    return filled * bits
+
+
+def _shore_hours(table: Table, order: Ints, stay_hours: Floats) -> Floats:
+    answers = [None if cell is None else str(cell).casefold() for cell in table["shore_power"]]
+    for index, answer in enumerate(answers):
+        if answer is not None and answer not in _YES + _NO:
+            problem = "is neither yes nor no. For an amount, name the column shore_power_hours."
+            raise table.fault(index, f"{table.headers['shore_power']}: {show(answer)} {problem}")
+    whole = np.array([a and float(a in _YES) for a in answers], dtype=np.float64)[order]
+    hours = log.amounts(table, "shore_power_hours", 10_000)[order]
+    for stop in np.flatnonzero(hours > stay_hours + 0.5)[:1]:
+        problem = f"has {hours[stop]:g} hours of shore power in a stay of {stay_hours[stop]:.1f}."
+        raise table.fault(order[stop], f"{problem} Correct one.")
+    return np.where(np.isnan(hours), whole * stay_hours, np.minimum(hours, stay_hours))
+
+
+def _classes(table: Table, names: Sequence[str]) -> dict[str, str]:
+    classes: dict[str, str] = {}
+    for index, (ship, given) in enumerate(zip(names, table["ship_class"], strict=True)):
+        if given and classes.setdefault(ship, given) != given:
+            problem = f"{ship} is of class {show(given)} here, and {show(classes[ship])} above."
+            raise table.fault(index, f"{problem} Make them agree.")
+    return classes

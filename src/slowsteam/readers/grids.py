@@ -1,0 +1,101 @@
+"""A CSV file or a workbook as rows of cells, before anything is known of its columns."""
+
+import contextlib
+import csv
+import io
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from slowsteam.errors import InputError
+from slowsteam.readers.formulas import failed_cells
+from slowsteam.readers.text import read_bytes, read_text
+
+_DELIMITERS = ",;\t|"
+_MOST_TITLE_ROWS = 30
+_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+# The number that an editor shows for a row, and its cells.
+Line = tuple[int, list[Any]]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """One sheet, or the text split at one delimiter. Empty rows are left out."""
+
+    source: str
+    lines: Callable[[], Iterator[Line]]
+    delimiter: str = ""
+
+    def head(self) -> list[Line]:
+        """The rows among which a header may be."""
+        head: list[Line] = []
+        # It may be the wrong delimiter. If not, reading the rest meets the fault again.
+        with contextlib.suppress(InputError):
+            head.extend(itertools.islice(self.lines(), _MOST_TITLE_ROWS))
+        return head
+
+
+def read_grids(path: Path, notes: list[str], encoding: str | None) -> list[Grid]:
+    """Every way in which the file could hold a table. The header picks one."""
+    content = read_bytes(path)
+    if content.startswith(_WORKBOOK_MARKS):
+        return _sheets(path, content)
+    text = read_text(path, notes, encoding)
+    delimiters = [d for d in _DELIMITERS if d in text] or [","]
+    return [Grid(str(path), partial(_split, path, text, d), d) for d in delimiters]
+
+
+def _tidy(cells: Sequence[Any]) -> list[Any]:
+    tidy = [cell.strip().strip("\u200b") if isinstance(cell, str) else cell for cell in cells]
+    while tidy and tidy[-1] == "":
+        tidy.pop()
+    return tidy
+
+
+def _split(path: Path, text: str, delimiter: str) -> Iterator[Line]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = widest = 0
+    try:
+        for cells in reader:
+            widest = max(widest, len(cells))
+            if reader.line_num > line + 1 and _holds_a_row(cells, delimiter, widest):
+                raise csv.Error("a quote opens and takes in the next rows")
+            if tidy := _tidy(cells):
+                yield line + 1, tidy
+            line = reader.line_num
+    except csv.Error as error:
+        problem = f"is not CSV ({error}). Check its quotes."
+        raise InputError(problem, source=f"{path}, row {line + 1}") from None
+
+
+def _holds_a_row(cells: list[str], delimiter: str, width: int) -> bool:
+    later_lines = (part for cell in cells for part in cell.split("\n")[1:])
+    return any(part.count(delimiter) >= max(width - 2, 1) for part in later_lines)
+
+
+def _sheets(path: Path, content: bytes) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    grids = []
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        faults = failed_cells(content)
+        for name in book.sheet_names:
+            cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            for row, column, text in faults.get(name, ()):
+                cells += [[] for _ in range(row + 1 - len(cells))]
+                cells[row] += [""] * (column + 1 - len(cells[row]))
+                cells[row][column] = text
+            grids.append(Grid(f"{path}, sheet {name!r}", partial(_filled, cells)))
+    except CalamineError as error:
+        problem = f"is not a workbook that can be read ({error}). Save it again as xlsx or CSV."
+        raise InputError(problem, source=str(path)) from None
+    return grids
+
+
+def _filled(rows: Sequence[Sequence[Any]]) -> Iterator[Line]:
+    return ((line, tidy) for line, row in enumerate(rows, 1) if (tidy := _tidy(row)))

@@ -1,0 +1,192 @@
+"""Dates and times in their usual spellings."""
+
+import datetime
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from slowsteam.arrays import Floats
+from slowsteam.errors import show
+from slowsteam.readers.table import Table
+
+_EXCEL_EPOCH = datetime.datetime(1899, 12, 30)
+_SERIAL = re.compile(r"(?:\d{5}|0)(?:[.,]\d+)?")
+_YEARS = (1990, 2100)
+_NAMES = "january february march april may june july august september october november december"
+_MONTHS = {
+    spelling: str(number)
+    for number, name in enumerate(_NAMES.split(), 1)
+    for spelling in (name, name[:3], name[:4])
+}
+_TIDYING = (
+    (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*", ""),
+    (r"[年月]", "-"),
+    (r"(\d)(?:st|nd|rd|th|日)", "$1 "),
+    (r"^(\d{4})(\d\d)(\d\d)", "$1-$2-$3 "),
+    (r"^(\d\d?)([a-z]{3})(\d)", "$1-$2-$3"),
+    (r"[\s,()]+", " "),
+)
+_PATTERN = (
+    r"^(?P<a>\d{1,4}|[a-z]{3,9})(?P<mark>[-/. ]+)(?P<b>\d\d?|[a-z]{3,9})[-/. ]+(?P<c>\d{1,4})\.?"
+    r"(?:[t ]+(?P<hour>\d\d?)[:.h]?(?P<minute>\d\d)(?::?(?P<second>\d\d(?:\.\d+)?))?)?"
+    r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<clock>z|utc|gmt|lt)?"
+    r" ?(?:(?P<sign>[+-])(?P<off_hour>\d\d?):?(?P<off_minute>\d\d)?)? ?$"
+)
+
+
+def as_text(cell: Any) -> str | None:
+    """A workbook's date, time or serial number as ISO text."""
+    if isinstance(cell, str) and not (cell[-1].isdigit() and _SERIAL.fullmatch(cell)):
+        return cell
+    if isinstance(cell, str | int | float):
+        days = float(str(cell).replace(",", "."))
+        if not (0 <= days < 1 or 10_000 <= days < 100_000):
+            return f"{days:04.15g}"
+        moment = _EXCEL_EPOCH + datetime.timedelta(seconds=round(days * 86_400))
+        return (moment.time() if days < 1 else moment).isoformat()
+    if isinstance(cell, datetime.timedelta):
+        return "{}:{:02}".format(*divmod(round(cell.total_seconds() / 60), 60))
+    if isinstance(cell, datetime.datetime):
+        # A workbook keeps days as fractions, and so gives 11:07:59.999 for 11:08.
+        cell = (cell + datetime.timedelta(seconds=0.5)).replace(microsecond=0)
+    return None if cell is None else str(cell.isoformat())
+
+
+def joined(dates: Sequence[Any], clocks: Sequence[Any]) -> list[str | None]:
+    """A column of dates with a column of times of day. Either may hold both."""
+    texts = []
+    for date, clock in zip(map(as_text, dates), map(as_text, clocks), strict=True):
+        both = date and clock and f"{date.removesuffix('T00:00:00')} {clock}"
+        texts.append(both or date or clock)
+    return texts
+
+
+class Times:
+    """Columns of a table as times. One date that can be read only one way settles all others."""
+
+    def __init__(
+        self,
+        table: Table,
+        columns: Mapping[str, Sequence[str | None]],
+        date_order: str | None,
+        notes: list[str],
+    ) -> None:
+        self._table, self._titles = table, list(columns)
+        self._texts = pl.Series(
+            [text for texts in columns.values() for text in texts], dtype=pl.String
+        )
+        text = self._texts.str.to_lowercase()
+        for pattern, replacement in _TIDYING:
+            text = text.str.replace_all(pattern, replacement)
+        parts = text.str.extract_groups(_PATTERN).struct.unnest()
+        unread = "is not a date and time. Write it as 2026-03-04 15:30."
+        self._refuse(self._texts.is_not_null() & parts["a"].is_null(), unread)
+        dates = self._dates(parts, date_order, notes)
+        self._refuse(
+            self._texts.is_not_null() & dates.is_null(), "is no day of the calendar. Correct it."
+        )
+        self._refuse(~dates.dt.year().is_between(*_YEARS), "is not of a likely year. Correct it.")
+
+        keys = ("hour", "minute", "second", "off_hour", "off_minute")
+        hour, minute, second, off_hour, off_minute = (
+            parts[key].cast(pl.Float64).fill_null(0) for key in keys
+        )
+        twelve = parts["half"].is_not_null()
+        impossible = (hour > 24) | (minute > 59) | (second >= 61) | (off_hour > 14)
+        self._refuse(impossible | (twelve & (hour > 12)), "is no time of day. Correct it.")
+        afternoon, west = (
+            parts[k].eq_missing(v).cast(pl.Int8) for k, v in (("half", "p"), ("sign", "-"))
+        )
+        hour = (hour % 12 + 12 * afternoon).zip_with(twelve, hour)
+        self._wall_s = (
+            dates.cast(pl.Int32).cast(pl.Float64) * 86_400 + 3600 * hour + 60 * minute + second
+        )
+        self._offset_s = (3600 * off_hour + 60 * off_minute) * (1 - 2 * west)
+        self._has_offset = parts["sign"].is_not_null() | parts["clock"].is_in(
+            ["z", "utc", "gmt"]
+        ).fill_null(False)
+        self._says_local = (parts["clock"] == "lt").fill_null(False)
+        if (self._texts.is_not_null() & parts["hour"].is_null()).any():
+            notes.append(
+                f"Some dates in {table.source} have no time of day, and are read as 00:00."
+            )
+
+    @property
+    def any_without_clock(self) -> bool:
+        return bool((self._texts.is_not_null() & ~self._has_offset & ~self._says_local).any())
+
+    def seconds(self, local: Sequence[bool], zones: Sequence[str]) -> Floats:
+        """Seconds since 1970 UTC as [column, row], and NaN for an empty cell.
+
+        ``local`` says which columns are in the time of each row's zone, where a cell does not.
+        """
+        rows = len(self._table.lines)
+        utc_s = np.array((self._wall_s - self._offset_s).to_numpy(), dtype=np.float64)
+        is_local = (pl.Series(np.repeat(local, rows)) | self._says_local) & ~self._has_offset
+        cells = pl.DataFrame({"zone": list(zones) * len(local), "wall_s": self._wall_s})
+        cells = cells.with_row_index().filter(is_local & self._texts.is_not_null())
+        for (zone,), group in cells.group_by("zone", maintain_order=True):
+            wall = (group["wall_s"] * 1000).cast(pl.Int64).cast(pl.Datetime("ms"))
+            try:
+                if not zone:
+                    raise ValueError
+                found = wall.dt.replace_time_zone(str(zone), ambiguous="null", non_existent="null")
+            except (ValueError, pl.exceptions.PolarsError):
+                problem = (
+                    f"is in local time, and the port's time zone ({zone or 'none'}) is unknown."
+                )
+                remedy = 'Give the port a timezone such as "Europe/Oslo" under [ports].'
+                raise self._fault(group["index"][0], f"{problem} {remedy}") from None
+            if found.has_nulls():
+                problem = f"comes twice or never in {zone}, as the clocks change. Add its offset."
+                raise self._fault(group["index"].filter(found.is_null())[0], problem)
+            utc_s[group["index"].to_numpy()] = found.dt.epoch("ms").to_numpy() / 1000
+        return utc_s.reshape(len(local), rows)
+
+    def _dates(self, parts: pl.DataFrame, order: str | None, notes: list[str]) -> pl.Series:
+        a, b, c = (parts[key].replace(_MONTHS).cast(pl.Int32, strict=False) for key in "abc")
+        named_a, named_b = (parts[key].str.contains("[a-z]").fill_null(False) for key in "ab")
+        year_first = ~named_a & (parts["a"].str.len_bytes() > 2).fill_null(False)
+        is_open = self._texts.is_not_null() & ~(named_a | named_b | year_first)
+        if order is None:
+            day_first, month_first = is_open & (a > 12), is_open & (b > 12)
+            # Nobody writes the month first with dots.
+            dotted = is_open & parts["mark"].str.starts_with(".")
+            order = (
+                "day_first" if day_first.any() or (dotted.any() and not month_first.any()) else None
+            )
+            if order:
+                other = show(self._texts[(day_first | dotted).arg_max() or 0])
+                self._refuse(
+                    month_first, f"has the month first, and {other} the day. Use one order."
+                )
+            elif not month_first.any():
+                self._refuse(
+                    is_open & (a != b),
+                    "could have the day or the month first, and no other date tells. "
+                    'Set tables.date_order to "day_first" or "month_first".',
+                )
+        swapped = named_a | (is_open & (order != "day_first"))
+        short = (c < 100) & ~year_first
+        if (short & is_open).any():
+            notes.append(f"Dates with a two-digit year in {self._table.source} are read year last.")
+        year, month = (
+            a.zip_with(year_first, c + 2000 * short.cast(pl.Int32)),
+            a.zip_with(swapped, b),
+        )
+        day = c.zip_with(year_first, b.zip_with(swapped, a))
+        iso = pl.format("{}-{}-{}", pl.lit(year), pl.lit(month), pl.lit(day))
+        return pl.select(iso.str.to_date("%Y-%m-%d", strict=False)).to_series()
+
+    def _refuse(self, wrong: pl.Series, problem: str) -> None:
+        if wrong.any():
+            raise self._fault(wrong.arg_true()[0], problem)
+
+    def _fault(self, cell: int, problem: str) -> Exception:
+        column, row = divmod(cell, len(self._table.lines))
+        return self._table.fault(
+            row, f"{self._titles[column]}: {show(self._texts[cell])} {problem}"
+        )

@@ -1,0 +1,1 @@
+"""Fuel, emissions and the bill for voyages that were sailed (Sun et al. 2024)."""

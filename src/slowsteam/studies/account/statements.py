@@ -1,0 +1,212 @@
+"""What each ship owes, and how it is rated, for each reporting year."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import polars as pl
+
+from slowsteam.errors import at
+from slowsteam.rules import cii, fueleu
+from slowsteam.rules.fueleu import FuelEu, Lot
+from slowsteam.rules.fueleu_flexibility import Standing, Statement, check_pool, pooled
+from slowsteam.studies.account.entries import Entries
+from slowsteam.studies.account.fleet import Fleet
+from slowsteam.studies.setting import Setting
+
+Record = dict[str, Any]
+MJ_PER_KWH = 3.6
+_SHIP_YEAR = ("ship", "year")
+
+
+class Statements:
+    def __init__(self, fleet: Fleet, entries: Entries, setting: Setting) -> None:
+        self._fleet, self._entries, self._setting = fleet, entries, setting
+        keys = [*_SHIP_YEAR, "use", "estimated"]
+        self._burns = entries.burns.group_by(keys).agg(pl.col("tonnes").sum()).sort(keys)
+
+    def allowances(self, rule: str) -> Record:
+        counted_t = pl.col("tonnes") * pl.col("share") * pl.col("t_per_t")
+        due_t = counted_t * pl.col("due_share")
+        sums = {
+            "in_scope_t": counted_t,
+            "allowances": due_t,
+            "cost_usd": due_t * pl.col("usd_per_t"),
+        }
+        years = self._yearly(
+            self._charged(rule), **{key: value.sum() for key, value in sums.items()}
+        )
+        return {key: float(years[key].sum()) for key in sums} | {"years": self._named(years)}
+
+    def cii(self, rated_years: set[int]) -> list[Record]:
+        burns, law = self._burns, self._setting.scenario.law
+        co2 = self._yearly(
+            burns.with_columns(co2_t=self._entries.amounts(burns, "cii_co2_t")),
+            co2_t=pl.col("co2_t").sum(),
+        )
+        sailed = self._entries.parts.group_by(_SHIP_YEAR).agg(
+            pl.col("nm").sum(), days=pl.col("hours").sum() / 24
+        )
+        records: list[Record] = []
+        run = ""
+        for row in (
+            co2.join(sailed, _SHIP_YEAR)
+            .filter(pl.col("year").is_in(rated_years))
+            .sort(_SHIP_YEAR)
+            .to_dicts()
+        ):
+            ship, year = self._fleet.ship_class(row["ship"]), row["year"]
+            scale = cii.scale(ship, year, law)
+            if scale is None or not row["nm"]:
+                why = cii.why_unrated(ship, year) or "it sailed no miles in a year"
+                self._setting.notes.append(f"{ship.name} has no CII rating, as {why}.")
+                continue
+            attained = scale.attained(row["co2_t"], row["nm"])
+            later = {y: cii.scale(ship, y, law) for y in range(year, cii.LAST_YEAR + 1)}
+            name = self._fleet.names[row["ship"]]
+            follows = records and (records[-1]["ship"], records[-1]["year"]) == (name, year - 1)
+            run = (run if follows else "") + scale.rating(attained)
+            row |= {
+                "ship": name,
+                "attained": attained,
+                "required": scale.required,
+                "rating": run[-1],
+            }
+            row |= {"boundaries": list(scale.boundaries), "needs_plan": run.endswith(("E", "DDD"))}
+            records.append(
+                row | {"outlook": {str(y): s.rating(attained) for y, s in later.items() if s}}
+            )
+        return records
+
+    def fueleu(self, rule: FuelEu | None, years: list[int]) -> Record:
+        """Annex IV for each ship, and then Articles 20 and 21 in their order."""
+        energy, estimated = self._energy()
+        options, law = self._setting.scenario.account, self._setting.scenario.law
+        standing = [
+            Standing(s.banked_t, s.borrowed_t, s.penalty_years) for s in self._fleet.settings
+        ]
+        records, settled = [], []
+        for year in range(min(years), max(years) + 1) if rule else ():
+            assert rule
+            statements = {
+                ship: Statement(year, energy.get((ship, year), Lot(0.0, 0.0, 0.0)), before)
+                for ship, before in enumerate(standing)
+                if (ship, year) in energy or before.borrowed_t
+            }
+            in_pool = self._pool(statements, year)
+            for ship, before in enumerate(standing):
+                standing[ship] = Standing(before.banked_t)
+                if (own := statements.get(ship)) is None:
+                    continue
+                if rule.price_usd_per_t is None:
+                    if options.fueleu_borrowing and ship not in in_pool:
+                        own.borrow(law.fueleu_partial_borrowing)
+                    standing[ship], cost_usd = (
+                        own.after(options.fueleu_banking),
+                        rule.in_usd(own.penalty_eur),
+                    )
+                else:
+                    standing[ship], cost_usd = Standing(), -own.final_t * rule.price_usd_per_t
+                settled.append(own.energy)
+                record = {"ship": self._fleet.names[ship], **_record(own), "cost_usd": cost_usd}
+                records.append(record | {"estimated_share": estimated.get((ship, year), 0.0)})
+        whole = fueleu.added(settled)
+        sums = {
+            key: sum((r[key] for r in records), 0.0)
+            for key in ("balance_t", "penalty_eur", "cost_usd")
+        }
+        return {
+            "energy_mj": whole.mj,
+            "intensity_g_per_mj": whole.g_per_mj if whole.mj else None,
+            **sums,
+            "years": records,
+        }
+
+    def _energy(self) -> tuple[dict[tuple[int, int], Lot], dict[tuple[int, int], float]]:
+        """Each ship's energy in scope by year, and the share of it that is estimated."""
+        charged, lots = (
+            self._charged(FuelEu.key),
+            defaultdict[tuple[int, int], list[tuple[float, Lot]]](list),
+        )
+        per_t = {}
+        for number in charged["use"].unique():
+            book, use = self._entries.uses[number]
+            per_t[number] = fueleu.lots_per_t(
+                use.fuel, book.ledger.ship, book.ledger.rules.day.year
+            )
+        for ship, year, number, tonnes, share in charged.select(
+            *_SHIP_YEAR, "use", "tonnes", "share"
+        ).iter_rows():
+            lots[ship, year] += [(share, lot.times(tonnes)) for lot in per_t[number]]
+        ashore = self._entries.parts.filter(pl.col("shore_kwh") * pl.col("fueleu_share") > 0)
+        ashore = ashore.group_by(*_SHIP_YEAR, "fueleu_share", maintain_order=True).agg(
+            pl.col("shore_kwh").sum()
+        )
+        for ship, year, share, kwh in ashore.iter_rows():
+            lots[ship, year].append((share, Lot(MJ_PER_KWH * kwh, 0.0, MJ_PER_KWH * kwh)))
+        energy = {
+            key: fueleu.added(lot.times(share) for share, lot in own) for key, own in lots.items()
+        }
+        if self._setting.scenario.account.fueleu_allocation == "cleanest_first":
+            energy = {
+                k: fueleu.cleanest_first((lot for _, lot in lots[k]), e.mj)
+                for k, e in energy.items()
+            }
+        return energy, {
+            (ship, year): share for ship, year, share in self._yearly(charged).iter_rows()
+        }
+
+    def _pool(self, statements: Mapping[int, Statement], year: int) -> set[int]:
+        settings, names, members = self._fleet.settings, self._fleet.names, set()
+        for pool, ships in _pools({ship: settings[ship].pool for ship in statements}):
+            before_t = {names[ship]: statements[ship].adjusted_t for ship in ships}
+            proposed = {names[s]: settings[s].pooled_balance_t.get(str(year)) for s in ships}
+            after_t = pooled(before_t)
+            if given := [name for name, t in proposed.items() if t is not None]:
+                after_t = {name: t or 0.0 for name, t in proposed.items()}
+                with at("account", "ships", given[0], "pooled_balance_t", str(year)):
+                    check_pool(before_t, after_t)
+            if after_t is None:
+                self._setting.notes.append(
+                    f"The pool {pool} is not formed in {year}: it needs two ships and no deficit, "
+                    f"and has {len(ships)} with {sum(before_t.values()):,.1f} t."
+                )
+                continue
+            for ship in ships:
+                statements[ship].pooled_t = after_t[names[ship]] - before_t[names[ship]]
+                members.add(ship)
+        return members
+
+    def _charged(self, rule: str) -> pl.DataFrame:
+        return self._burns.join(self._entries.rates.filter(rule=rule), "use", maintain_order="left")
+
+    def _yearly(self, burns: pl.DataFrame, **sums: pl.Expr) -> pl.DataFrame:
+        share = (pl.col("tonnes") * pl.col("estimated")).sum() / pl.col("tonnes").sum()
+        return burns.group_by(_SHIP_YEAR, maintain_order=True).agg(**sums, estimated_share=share)
+
+    def _named(self, years: pl.DataFrame) -> list[Record]:
+        return [row | {"ship": self._fleet.names[row["ship"]]} for row in years.to_dicts()]
+
+
+def _pools(pool_of_ship: Mapping[int, str | None]) -> Iterator[tuple[str, list[int]]]:
+    pools = defaultdict(list)
+    for ship, pool in pool_of_ship.items():
+        if pool:
+            pools[pool].append(ship)
+    yield from pools.items()
+
+
+def _record(own: Statement) -> Record:
+    balance_t = fueleu.balance_t(own.energy, own.year)
+    return {
+        "year": own.year,
+        "energy_mj": own.energy.mj,
+        "intensity_g_per_mj": own.energy.g_per_mj,
+        "limit_g_per_mj": fueleu.limit_g_per_mj(own.year),
+        "balance_t": balance_t,
+        "carried_t": own.adjusted_t - balance_t,
+        "pooled_t": own.pooled_t,
+        "borrowed_t": own.borrowed_t,
+        "final_balance_t": own.final_t,
+        "penalty_eur": own.penalty_eur,
+    }
