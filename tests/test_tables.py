@@ -85,7 +85,7 @@ def test_a_formula_with_no_value_is_not_an_empty_cell(tmp_path, cell):
 
 
 def test_a_setting_settles_the_decimal_mark_before_the_table_is_read(tmp_path):
-    with pytest.raises(InputError, match="tables.decimal_mark"):
+    with pytest.raises(InputError, match=r"tables\.decimal_mark"):
         loaded(tmp_path, "service;port;hours;nm\nL;A;1;1,860\nL;B;1;5\n")
     read = slowsteam.load(tmp_path / "scenario.json", {"year": 2027, "tables.decimal_mark": ","})
     assert read.services[0].calls[0].nm == 1.86

@@ -1,5 +1,6 @@
 """The commands. Each imports what it needs when it runs, so that --help is instant."""
 
+import gc
 import io
 import re
 import sys
@@ -176,6 +177,8 @@ def example(
 
 
 def main() -> None:
+    # A long log makes millions of objects and no cycles, and is slowed by frequent collection.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

@@ -52,7 +52,10 @@ def deliver(result: "Result", as_json: bool, out: Path | None) -> None:
     with explained():
         written = result.write(out) if out else []
     width = shutil.get_terminal_size().columns if sys.stdout.isatty() else 120
-    print(result.to_json() if as_json else result.summary(width) + "\n", flush=True)
+    if as_json:
+        # As bytes, since JSON is UTF-8 whatever the terminal's encoding.
+        sys.stdout.buffer.writelines(piece.encode() for piece in result._json_pieces())
+    print("" if as_json else result.summary(width) + "\n", flush=True)
     for note in result.notes:
         tell(f"Note: {note}")
     if written:

@@ -16,6 +16,7 @@ from slowsteam.readers.text import read_bytes, read_text
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 30
+_ZERO_WIDTH = "\u200b"
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 # The number that an editor shows for a row, and its cells.
@@ -44,16 +45,9 @@ def read_grids(path: Path, notes: list[str], encoding: str | None) -> list[Grid]
     content = read_bytes(path)
     if content.startswith(_WORKBOOK_MARKS):
         return _sheets(path, content)
-    text = read_text(path, notes, encoding)
+    text = read_text(path, notes, encoding).replace(_ZERO_WIDTH, "")
     delimiters = [d for d in _DELIMITERS if d in text] or [","]
     return [Grid(str(path), partial(_split, path, text, d), d) for d in delimiters]
-
-
-def _tidy(cells: Sequence[Any]) -> list[Any]:
-    tidy = [cell.strip().strip("\u200b") if isinstance(cell, str) else cell for cell in cells]
-    while tidy and tidy[-1] == "":
-        tidy.pop()
-    return tidy
 
 
 def _split(path: Path, text: str, delimiter: str) -> Iterator[Line]:
@@ -61,10 +55,11 @@ def _split(path: Path, text: str, delimiter: str) -> Iterator[Line]:
     line = widest = 0
     try:
         for cells in reader:
-            widest = max(widest, len(cells))
+            if len(cells) > widest:
+                widest = len(cells)
             if reader.line_num > line + 1 and _holds_a_row(cells, delimiter, widest):
                 raise csv.Error("a quote opens and takes in the next rows")
-            if tidy := _tidy(cells):
+            if any(tidy := list(map(str.strip, cells))):
                 yield line + 1, tidy
             line = reader.line_num
     except csv.Error as error:
@@ -98,4 +93,7 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
 
 
 def _filled(rows: Sequence[Sequence[Any]]) -> Iterator[Line]:
-    return ((line, tidy) for line, row in enumerate(rows, 1) if (tidy := _tidy(row)))
+    for line, row in enumerate(rows, 1):
+        tidy = [c.replace(_ZERO_WIDTH, "").strip() if isinstance(c, str) else c for c in row]
+        if tidy.count("") < len(tidy):
+            yield line, tidy

@@ -124,17 +124,21 @@ class TableFile:
         numeric = [name for name, kind in kinds.items() if kind == "number"]
         texts = {cell for name in numeric for cell in table[name] if isinstance(cell, str)}
         mark = self._settings.decimal_mark or decimal_mark(texts, delimiter)
-        for name, cells in table.cells.items():
-            for index, cell in enumerate(cells if kinds[name] != "other" else ()):
-                if cell is None:
-                    continue
-                if kinds[name] == "number":
-                    try:
-                        cells[index] = number(cell, mark)
-                    except ValueError as error:
-                        raise table.fault(index, f"{table.headers[name]}: {error}") from None
-                elif not isinstance(cell, str):
-                    cells[index] = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+        for name in numeric:
+            values: dict[Any, float | None] = {None: None}
+            for cell in dict.fromkeys(table[name]):
+                try:
+                    values[cell] = None if cell is None else number(cell, mark)
+                except ValueError as error:
+                    index = table[name].index(cell)
+                    raise table.fault(index, f"{table.headers[name]}: {error}") from None
+            table.cells[name] = list(map(values.__getitem__, table[name]))
+        for name in [name for name, kind in kinds.items() if kind == "text" and not delimiter]:
+            table.cells[name] = [_text(cell) for cell in table[name]]
+
+
+def _text(cell: Any) -> str | None:
+    return None if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def _key(header: Any) -> str:

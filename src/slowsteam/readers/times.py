@@ -57,6 +57,8 @@ def as_text(cell: Any) -> str | None:
 
 def joined(dates: Sequence[Any], clocks: Sequence[Any]) -> list[str | None]:
     """A column of dates with a column of times of day. Either may hold both."""
+    if clocks.count(None) == len(clocks):
+        return [date if isinstance(date, str) and ":" in date else as_text(date) for date in dates]
     texts = []
     for date, clock in zip(map(as_text, dates), map(as_text, clocks), strict=True):
         both = date and clock and f"{date.removesuffix('T00:00:00')} {clock}"

@@ -33,7 +33,7 @@ class Lot(NamedTuple):
         return self.grams / self.rewarded_mj if self.rewarded_mj else 0.0
 
     def times(self, factor: float) -> "Lot":
-        return Lot(*(factor * value for value in self))
+        return Lot(factor * self.mj, factor * self.grams, factor * self.rewarded_mj)
 
 
 def added(lots: Iterable[Lot]) -> Lot:

@@ -87,14 +87,13 @@ class Gazetteer:
             for known in (name, *aliases.split(";")) if aliases else (name,):
                 self._by_name[fold(known)].append(port)
         self._by_name = dict(self._by_name)
+        self._countries = {fold(names[0]): code for code, names in countries().items()}
 
     def find(self, text: str, notes: list[str]) -> KnownPort:
         """The one port that the text names. A choice among namesakes is put in the notes."""
         found = self.candidates(text)
-        named = [
-            code for code, names in countries().items() if found and fold(text) == fold(names[0])
-        ]
-        if named and all(port.country not in named for port in found):
+        country = self._countries.get(fold(text))
+        if found and country and all(port.country != country for port in found):
             raise InputError(
                 f"{text!r} is a country. Name a port in it, or write {_either(found)}."
             )

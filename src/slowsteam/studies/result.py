@@ -4,7 +4,7 @@ import copy
 import json
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -31,8 +31,20 @@ class Result(ABC):
         }
 
     def to_json(self) -> str:
-        parts = (f"{json.dumps(key)}: {_json(value)}" for key, value in self._record.items())
-        return "{" + ", ".join(parts) + "}"
+        return "".join(self._json_pieces())
+
+    def _json_pieces(self) -> Iterator[str]:
+        """A long frame writes its own JSON many times faster, and a slice at a time."""
+        for index, (key, value) in enumerate(self._record.items()):
+            yield f"{', ' if index else '{'}{json.dumps(key)}: "
+            if not _is_frame(value):
+                yield json.dumps(value, allow_nan=False)
+                continue
+            yield "["
+            for number, rows in enumerate(value.iter_slices(2000)):
+                yield from ("," * bool(number), rows.write_json()[1:-1])
+            yield "]"
+        yield "}"
 
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write report.html, result.json, result.xlsx and, with a map, result.geojson."""
@@ -52,11 +64,6 @@ class Result(ABC):
 
 def _is_frame(value: object) -> bool:
     return hasattr(value, "write_json")
-
-
-def _json(value: Any) -> str:
-    """A long frame writes its own JSON many times faster."""
-    return str(value.write_json()) if _is_frame(value) else json.dumps(value, allow_nan=False)
 
 
 def frame(rows: Sequence[Mapping[str, Any]]) -> "pl.DataFrame":

@@ -26,8 +26,8 @@ def files(record: Record, charges: pl.DataFrame) -> dict[str, bytes]:
         f"{wording.scope(record)} {wording.sources(record)}",
         "In Charges, fuel x share in scope x factor x share due x price is the cost. The share due "
         "is the phase-in, less any ice-class relief. Row is the row of the log.",
-        "FuelEU's factor is a tonne's own deficit. The FuelEU sheet settles each year, and the "
-        "Ships sheet has the difference.",
+        "FuelEU's factor there is a tonne's own deficit. What is owed, after allocation, banking, "
+        "borrowing and pooling, is in the sheets FuelEU and Ships.",
         *[f"CII: {cii.SOURCE}."] * bool(record["cii"]),
         *assumed,
         f"Made by slowsteam {record['version']} from input {record['input_sha256']}.",

@@ -48,6 +48,7 @@ class Statements:
             pl.col("nm").sum(), days=pl.col("hours").sum() / 24
         )
         records: list[Record] = []
+        scales: dict[tuple[str, int], dict[int, cii.Scale | None]] = {}
         run = ""
         for row in (
             co2.join(sailed, _SHIP_YEAR)
@@ -56,13 +57,15 @@ class Statements:
             .to_dicts()
         ):
             ship, year = self._fleet.ship_class(row["ship"]), row["year"]
-            scale = cii.scale(ship, year, law)
+            if (ship.name, year) not in scales:
+                years = range(year, max(year, cii.LAST_YEAR) + 1)
+                scales[ship.name, year] = {y: cii.scale(ship, y, law) for y in years}
+            scale, later = scales[ship.name, year][year], scales[ship.name, year]
             if scale is None or not row["nm"]:
                 why = cii.why_unrated(ship, year) or "it sailed no miles in a year"
                 self._setting.notes.append(f"{ship.name} has no CII rating, as {why}.")
                 continue
             attained = scale.attained(row["co2_t"], row["nm"])
-            later = {y: cii.scale(ship, y, law) for y in range(year, cii.LAST_YEAR + 1)}
             name = self._fleet.names[row["ship"]]
             follows = records and (records[-1]["ship"], records[-1]["year"]) == (name, year - 1)
             run = (run if follows else "") + scale.rating(attained)
@@ -124,34 +127,40 @@ class Statements:
 
     def _energy(self) -> tuple[dict[tuple[int, int], Lot], dict[tuple[int, int], float]]:
         """Each ship's energy in scope by year, and the share of it that is estimated."""
-        charged, lots = (
-            self._charged(FuelEu.key),
-            defaultdict[tuple[int, int], list[tuple[float, Lot]]](list),
+        charged = self._charged(FuelEu.key)
+        per_t = [
+            (number, *lot)
+            for number in charged["use"].unique()
+            for book, use in [self._entries.uses[number]]
+            for lot in fueleu.lots_per_t(use.fuel, book.ledger.ship, book.ledger.rules.day.year)
+        ]
+        schema = {"use": pl.Int64} | dict.fromkeys(Lot._fields, pl.Float64)
+        burnt = charged.join(
+            pl.DataFrame(per_t, schema, orient="row"), "use", maintain_order="left"
         )
-        per_t = {}
-        for number in charged["use"].unique():
-            book, use = self._entries.uses[number]
-            per_t[number] = fueleu.lots_per_t(
-                use.fuel, book.ledger.ship, book.ledger.rules.day.year
-            )
-        for ship, year, number, tonnes, share in charged.select(
-            *_SHIP_YEAR, "use", "tonnes", "share"
-        ).iter_rows():
-            lots[ship, year] += [(share, lot.times(tonnes)) for lot in per_t[number]]
-        ashore = self._entries.parts.filter(pl.col("shore_kwh") * pl.col("fueleu_share") > 0)
-        ashore = ashore.group_by(*_SHIP_YEAR, "fueleu_share", maintain_order=True).agg(
-            pl.col("shore_kwh").sum()
+        ashore = self._entries.parts.filter(
+            pl.col("shore_kwh") * pl.col("fueleu_share") > 0
+        ).select(
+            *_SHIP_YEAR,
+            tonnes="shore_kwh",
+            share="fueleu_share",
+            mj=MJ_PER_KWH,
+            grams=0.0,
+            rewarded_mj=MJ_PER_KWH,
         )
-        for ship, year, share, kwh in ashore.iter_rows():
-            lots[ship, year].append((share, Lot(MJ_PER_KWH * kwh, 0.0, MJ_PER_KWH * kwh)))
-        energy = {
-            key: fueleu.added(lot.times(share) for share, lot in own) for key, own in lots.items()
-        }
+        kinds = pl.concat([burnt.select(ashore.columns), ashore]).group_by(
+            *_SHIP_YEAR, *Lot._fields, maintain_order=True
+        )
+        sums = kinds.agg(
+            pl.col("tonnes").sum(), in_scope=(pl.col("tonnes") * pl.col("share")).sum()
+        )
+        reported, in_scope = (defaultdict[tuple[int, int], list[Lot]](list) for _ in range(2))
+        for ship, year, *lot, amount, amount_in_scope in sums.iter_rows():
+            reported[ship, year].append(Lot(*lot).times(amount))
+            in_scope[ship, year].append(Lot(*lot).times(amount_in_scope))
+        energy = {key: fueleu.added(lots) for key, lots in in_scope.items()}
         if self._setting.scenario.account.fueleu_allocation == "cleanest_first":
-            energy = {
-                k: fueleu.cleanest_first((lot for _, lot in lots[k]), e.mj)
-                for k, e in energy.items()
-            }
+            energy = {k: fueleu.cleanest_first(reported[k], lot.mj) for k, lot in energy.items()}
         return energy, {
             (ship, year): share for ship, year, share in self._yearly(charged).iter_rows()
         }

@@ -10,10 +10,7 @@ from slowsteam.rules import cii
 from slowsteam.rules.rulebook import TITLES
 from slowsteam.studies.account.statements import Record
 
-LINES = COST_TITLES | {
-    "fueleu_settlement_usd": "FuelEU, settled by year",
-    "shore_power_usd": "Shore power",
-}
+_LINES = COST_TITLES | {"shore_power_usd": "Shore power"}
 _SHIP, _ROW, _YEAR = Column("ship", "Ship"), Column("row", "Row", 0), Column("year", "Year")
 _ESTIMATED = Column("estimated_pct", "Fuel estimated, %", 0)
 _NM, _HOURS = Column("nm", "Miles", 0, True), Column("hours", "Hours", 1, True)
@@ -66,7 +63,7 @@ _CII = (
 
 def stages(record: Record) -> Table:
     parts = {"sea": "At sea", "port": "In port", "main": "Main engine", "aux": "Auxiliaries"}
-    parts |= {"boiler": "Boilers", "other": "Other or not given"}
+    parts |= {"boiler": "Boilers", "other": "Other, or engine not given"}
     rows = [
         {"part": title, "fuel_t": record[f"fuel_{key}_t"], "co2_t": record[f"co2_{key}_t"]}
         | {"pct": 100 * record[f"co2_{key}_t"] / (record["co2_t"] or 1)}
@@ -81,24 +78,25 @@ def stages(record: Record) -> Table:
     return Table("", columns, rows)
 
 
+def _settled(record: Record) -> Record:
+    """With FuelEU as it is owed at the year's end, and not voyage by voyage."""
+    return record | {"fueleu_usd": round(record["fueleu_usd"] + record["fueleu_settlement_usd"], 6)}
+
+
 def cost_lines(record: Record) -> Table:
-    rows = [
-        {"item": title, "cost_usd": record[key]}
-        for key, title in LINES.items()
-        if round(record[key])
-    ]
+    costs = _settled(record)
+    rows = [{"item": title, "cost_usd": costs[key]} for key, title in _LINES.items() if costs[key]]
     return Table("", [Column("item", "Cost"), COST._replace(title="USD")], rows)
 
 
 def ships(record: Record) -> Table:
-    costs = [Column(key, f"{title}, USD", 0, True) for key, title in LINES.items()]
+    costs = [Column(key, f"{title}, USD", 0, True) for key, title in _LINES.items()]
     totals = (
         Column("total_usd", "Total, USD", 0, True),
         Column("per_year_usd", "USD a year", 0, True),
     )
-    return Table(
-        "Ships", [_SHIP, _NM, *TONNES[:2], *costs, *totals], record["ships"]
-    ).without_empty()
+    rows = [_settled(ship) for ship in record["ships"]]
+    return Table("Ships", [_SHIP, _NM, *TONNES[:2], *costs, *totals], rows).without_empty()
 
 
 def statements(record: Record, brief: bool = False) -> list[Table]:
@@ -145,7 +143,7 @@ def sensitivity(studies: Sequence[Record]) -> Table:
     }
     columns = [
         Column("change_pct", "Change, %", 0),
-        *(Column(k, f"USD if in {t}", 0) for k, t in changed.items()),
+        *(Column(k, f"Total USD, {t} changed", 0) for k, t in changed.items()),
     ]
     return _by_class("Sensitivity", columns, studies, "sensitivity")
 

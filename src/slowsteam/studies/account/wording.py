@@ -49,6 +49,8 @@ def rules(record: Record) -> str:
 
 def per_year(record: Record) -> str:
     ships = record["ships"]
+    if not record["total_usd"]:
+        return "Nothing has a price, so no cost is counted."
     trips = f", with the log sailed {ships[0]['trips_per_year']:.3g} times" * (len(ships) == 1)
     return f"A year at this rate costs USD {record['per_year_usd']:,.0f}{trips}."
 
