@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 import slowsteam
 from slowsteam.sea import passages
-from tests.builders import scenario
+from tests.builders import accounted, hops, scenario
 
 ROOT = Path(__file__).parents[1]
 PAGES = {p.name: p for p in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
@@ -23,7 +23,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "plan.md", "scenario.md", "sea.md"])
+@pytest.mark.parametrize("page", ["README.md", "account.md", "plan.md", "scenario.md", "sea.md"])
 def test_commands_and_code_run(page, cli):
     Path("scenario.toml").write_text("\n".join(blocks(page, "toml")), encoding="utf-8")
     lines = [shlex.split(line, True) for b in blocks(page, "sh") for line in b.splitlines()]
@@ -64,6 +64,11 @@ def test_every_key_of_a_plan_is_described():
     leg = service["legs"][0]
     parts = plan["ship_classes"], plan["ignoring"], service["calls"], leg["stretches"]
     assert not missing([*plan, *service, *leg, *(k for p in parts for k in p[0])], "plan.md")
+
+
+def test_every_key_of_an_account_is_described():
+    record = accounted(hops("Hamburg", "Oslo"))
+    assert not missing(missing(record, "plan.md"), "account.md")
 
 
 def test_every_passage_is_listed():
