@@ -4,14 +4,15 @@ import os
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 
-def timed(arguments, cache):
-    """Seconds and peak megabytes."""
+def timed(arguments, cache, printed=os.devnull):
+    """Seconds and peak megabytes. Standard output goes to the file ``printed``."""
     command = [sys.executable, "-m", "slowsteam", *arguments]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    options = {"env": os.environ | {"SLOWSTEAM_CACHE": cache}, "stderr": subprocess.DEVNULL}
     began = time.perf_counter()
-    with subprocess.Popen(command, env=os.environ | {"SLOWSTEAM_CACHE": cache}, **quiet) as child:
+    with Path(printed).open("wb") as out, subprocess.Popen(command, stdout=out, **options) as child:
         _, status, usage = os.wait4(child.pid, 0)
     if status:
         raise SystemExit(f"The command failed: {command}")

@@ -16,9 +16,12 @@ if TYPE_CHECKING:
     from slowsteam.model.scenario import Carbon, Scenario
     from slowsteam.model.service import Call, LegPath, Service
     from slowsteam.model.ship import Auxiliary, Consumption, FuelPoint, ShipClass
+    from slowsteam.model.uncertainty import Cargo, Demand, FleetOptions, Uncertainty
     from slowsteam.readers.scenario import load
     from slowsteam.studies.account.result import AccountResult
     from slowsteam.studies.account.solve import account
+    from slowsteam.studies.fleet.result import FleetResult
+    from slowsteam.studies.fleet.solve import fleet
     from slowsteam.studies.plan.result import PlanResult
     from slowsteam.studies.plan.solve import plan
     from slowsteam.studies.route import RouteResult, route
@@ -29,7 +32,11 @@ __all__ = [
     "Auxiliary",
     "Call",
     "Carbon",
+    "Cargo",
     "Consumption",
+    "Demand",
+    "FleetOptions",
+    "FleetResult",
     "Fuel",
     "FuelPoint",
     "InfeasibleError",
@@ -48,9 +55,11 @@ __all__ = [
     "SlowsteamError",
     "SpeedZone",
     "TableOptions",
+    "Uncertainty",
     "Zone",
     "__version__",
     "account",
+    "fleet",
     "load",
     "plan",
     "route",
@@ -64,9 +73,12 @@ _HOMES = {
     "model.scenario": ("Carbon", "Scenario"),
     "model.service": ("Call", "LegPath", "Service"),
     "model.ship": ("Auxiliary", "Consumption", "FuelPoint", "ShipClass"),
+    "model.uncertainty": ("Cargo", "Demand", "FleetOptions", "Uncertainty"),
     "readers.scenario": ("load",),
     "studies.account.result": ("AccountResult",),
     "studies.account.solve": ("account",),
+    "studies.fleet.result": ("FleetResult",),
+    "studies.fleet.solve": ("fleet",),
     "studies.plan.result": ("PlanResult",),
     "studies.plan.solve": ("plan",),
     "studies.route": ("RouteResult", "route"),

@@ -58,12 +58,16 @@ def _top(
     """
 
 
-def _scenario(path: Path | None, settings: list[str] | None) -> "Scenario":
+def _scenario(
+    path: Path | None, settings: list[str] | None, avoid: list[str] | None, allow: list[str] | None
+) -> "Scenario":
     from slowsteam.readers.scenario import from_changes
     from slowsteam.readers.settings import parse_setting
+    from slowsteam.studies.setting import with_passages
 
     changes = dict(map(parse_setting, settings or ()))
-    return slowsteam.load(path, changes) if path else from_changes(changes)
+    scenario = slowsteam.load(path, changes) if path else from_changes(changes)
+    return with_passages(scenario, avoid or (), allow or ())
 
 
 @app.command()
@@ -79,11 +83,8 @@ def plan(
     out: Out = None,
 ) -> None:
     """Find the cheapest ships, paths and speeds for a network."""
-    from slowsteam.studies.setting import with_passages
-
     with explained():
-        asked = with_passages(_scenario(scenario, settings), avoid or (), allow or ())
-        result = slowsteam.plan(asked, ignoring=ignoring)
+        result = slowsteam.plan(_scenario(scenario, settings, avoid, allow), ignoring=ignoring)
     deliver(result, as_json, out)
 
 
@@ -105,13 +106,34 @@ def account(
     out: Out = None,
 ) -> None:
     """Account for voyages: fuel, emissions, ETS, FuelEU and CII."""
-    from slowsteam.studies.setting import with_passages
-
     is_log = calls is None and scenario.suffix.lower() in (".csv", ".tsv", ".txt")
     with explained():
-        asked = _scenario(None if is_log else scenario, settings)
-        asked = with_passages(asked, avoid or (), allow or ())
+        asked = _scenario(None if is_log else scenario, settings, avoid, allow)
         result = slowsteam.account(asked, scenario if is_log else calls)
+    deliver(result, as_json, out)
+
+
+@app.command()
+def fleet(
+    scenario: Annotated[Path, Argument(help="A TOML or JSON scenario.", readable=False)],
+    sensitivity: Annotated[
+        bool | None,
+        Option(
+            "--sensitivity/--no-sensitivity", help="Also try other prices. The default with --out."
+        ),
+    ] = None,
+    avoid: Avoid = None,
+    allow: Allow = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Choose the ships to acquire when prices are uncertain."""
+    with explained():
+        asked = _scenario(scenario, settings, avoid, allow)
+        result = slowsteam.fleet(
+            asked, sensitivity=bool(out) if sensitivity is None else sensitivity
+        )
     deliver(result, as_json, out)
 
 
@@ -148,9 +170,7 @@ def route(
             year=year,
             date=date,
             shortest=shortest,
-            avoid=avoid or (),
-            allow=allow or (),
-            scenario=_scenario(scenario, settings),
+            scenario=_scenario(scenario, settings, avoid, allow),
         )
     deliver(result, as_json, out)
     for error in result.errors:

@@ -19,7 +19,7 @@ def listed() -> dict[str, str]:
 def study(name: str) -> str:
     """The command that runs an example."""
     text = (_HERE / f"{name.removesuffix('.toml')}.toml").read_text(encoding="utf-8")
-    return "account" if "\n[account]" in text else "plan"
+    return "account" if "\n[account]" in text else "fleet" if "\n[uncertainty]" in text else "plan"
 
 
 def copy(name: str, folder: Path) -> list[Path]:

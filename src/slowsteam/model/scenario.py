@@ -18,6 +18,7 @@ from slowsteam.model.geography import Date, Passage, Port, Zone
 from slowsteam.model.options import AccountOptions, Law, PlanOptions, TableOptions
 from slowsteam.model.service import Service
 from slowsteam.model.ship import ShipClass
+from slowsteam.model.uncertainty import Cargo, FleetOptions, Uncertainty
 
 FORMAT = 1
 FIRST_YEAR, LAST_YEAR = 2015, 2100
@@ -77,6 +78,9 @@ class Scenario(Frozen):
     ports: ByName[Port] = FrozenDict()
     passages: ByName[Passage] = FrozenDict()
     zones: tuple[Zone, ...] = ()
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
+    cargo: Cargo = Field(default_factory=Cargo)
+    fleet: FleetOptions = Field(default_factory=FleetOptions)
     law: Law = Field(default_factory=Law)
     tables: TableOptions = Field(default_factory=TableOptions)
     plan: PlanOptions = Field(default_factory=PlanOptions)

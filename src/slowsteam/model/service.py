@@ -53,6 +53,7 @@ class Service(Frozen):
     calls: Annotated[tuple[Call, ...], Field(min_length=2)]
     ships: Annotated[Whole, Field(ge=1, le=1000)] | None = None
     ship_class: Name | None = None
+    mixed_classes: bool = False
     frequency_days: Annotated[Number, Field(ge=0.1, le=366)] = 7.0
     start: Moment | None = None
     least_cii_rating: Rating | None = None

@@ -114,6 +114,8 @@ class ShipClass(Frozen):
     fuel: Name | None = None
     consumption: Consumption | None = None
     available: Annotated[Whole, Field(ge=0, le=100_000)] | None = None
+    owned: Annotated[Whole, Field(ge=0, le=100_000)] = 0
+    owned_cost_usd_per_week: Usd | None = None
     speed_min_kn: Annotated[Number, Field(ge=0)] = 0.0
     eca_fuel: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = ()
     scrubber: bool = False
@@ -132,7 +134,10 @@ class ShipClass(Frozen):
     length_m: Metres | None = None
 
     @model_validator(mode="after")
-    def _speeds_in_order(self) -> Self:
+    def _in_order(self) -> Self:
+        if self.available is not None and self.owned > self.available:
+            problem = f"{self.owned} is above available, {self.available}, which includes them."
+            raise Refusal(f"{problem} Raise that.", "owned")
         if self.speed_min_kn > self.speed_max_kn:
             problem = f"{self.speed_min_kn:g} is above speed_max_kn, {self.speed_max_kn:g}."
             raise Refusal(f"{problem} Lower it.", "speed_min_kn")

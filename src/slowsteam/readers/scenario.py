@@ -16,9 +16,12 @@ from slowsteam.model.options import Ship
 from slowsteam.model.scenario import Origin, Scenario
 from slowsteam.model.service import Call, LegPath, Service
 from slowsteam.model.ship import FuelPoint, ShipClass
+from slowsteam.model.uncertainty import Demand, Uncertainty
 from slowsteam.readers.documents import read_document
 from slowsteam.readers.settings import apply_setting
 from slowsteam.readers.table import Column, Row, TableFile
+from slowsteam.rules.fuels import BUILT_IN
+from slowsteam.rules.rulebook import CHARGES
 
 _EACH = "*"
 # The keys that may name a table, outer ones first, and what a row of each is.
@@ -26,6 +29,8 @@ _TABLES: dict[tuple[str, ...], type[BaseModel]] = {
     ("fuels",): Fuel,
     ("ports",): Port,
     ("account", "ships"): Ship,
+    ("cargo", "demand"): Demand,
+    ("uncertainty", "draws"): Uncertainty,
     ("ship_classes",): ShipClass,
     ("ship_classes", _EACH, "consumption", "points"): FuelPoint,
     ("services",): Service,
@@ -37,6 +42,9 @@ _ALIASES = {
     "hours": ("port hours", "hours in port", "stay hours"),
     "nm": ("distance nm", "nautical miles"),
     "speed_kn": ("speed", "knots"),
+    "origin": ("from", "from port"),
+    "destination": ("to", "to port"),
+    "teu_per_week": ("teu", "demand", "teu a week", "weekly teu"),
     "lat": ("latitude",),
     "lon": ("longitude",),
 }
@@ -104,6 +112,8 @@ def _file_names(value: Any, pattern: tuple[str, ...], key: Key) -> Iterator[tupl
 
 
 def _table(file: TableFile, model: type[BaseModel], key: Key, origin: Origin) -> Any:
+    if model is Uncertainty:
+        return _draws(file, key, origin)
     columns = _columns(model)
     if model is Service:
         del columns["name"]
@@ -122,6 +132,18 @@ def _table(file: TableFile, model: type[BaseModel], key: Key, origin: Origin) ->
         entries[name] = row.cells
         origin.parts[(*key, name)] = row.source
     return entries
+
+
+def _draws(file: TableFile, key: Key, origin: Origin) -> list[dict[str, Any]]:
+    """Any column is a price, but for one that numbers the draws."""
+    # The built-in names find the header among any title rows.
+    known = {name: Column("number") for name in [*BUILT_IN, *(charge.key for charge in CHARGES)]}
+    known["draw"] = Column(aliases=("scenario", "sample", "id", "n"))
+    table = file.read(known, lambda _: Column("number"))
+    table.cells.pop("draw", None)
+    rows = list(table.rows())
+    origin.parts |= {key: table.source} | {(*key, i): row.source for i, row in enumerate(rows)}
+    return [row.cells for row in rows]
 
 
 def _services(rows: Iterable[Row], origin: Origin) -> list[dict[str, Any]]:

@@ -71,7 +71,9 @@ class TableFile:
         to keep under that name, or None to pass it over.
         """
         required, headers = _required(columns), self._headers(columns)
-        found, at, grid = max(headers, key=lambda h: (len(required & h[0]), len(h[0])))
+        found, at, grid = max(
+            headers, key=lambda h: (len(required & h[0]), len(h[0]), h[2].delimiter == ";")
+        )
         lines = itertools.islice(grid.lines(), at, None)
         header_line, header = next(lines, (1, []))
         if missing := [name for name in columns if name in required - found]:

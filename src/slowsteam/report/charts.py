@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from slowsteam.arrays import Floats
+
 Figure = dict[str, Any]
 
 INK, MUTED, GRID = "#12344d", "#5f7282", "#e3e9ee"
@@ -42,17 +44,19 @@ def _axis(title: str = "", /, **parts: Any) -> dict[str, Any]:
     }
 
 
-def stacked_bars(names: Sequence[str], series: Mapping[str, Sequence[float]], unit: str) -> Figure:
+def stacked_bars(
+    names: Sequence[str], series: Mapping[str, Sequence[float]], unit: str, decimals: int = 0
+) -> Figure:
     rows = list(range(len(names)))
     bars = [
         {
             "type": "bar",
             "orientation": "h",
-            "name": title,
+            "name": label(title),
             "x": list(values),
             "y": rows,
             "marker": {"color": colour},
-            "hovertemplate": f"{title}: %{{x:,.0f}}<extra></extra>",
+            "hovertemplate": f"{label(title)}: %{{x:,.{decimals}f}}<extra></extra>",
         }
         for (title, values), colour in zip(series.items(), SERIES * len(series), strict=False)
         if any(values)
@@ -132,7 +136,45 @@ def lines(
         }
         for index, (name, points) in enumerate(series.items())
     ]
-    places = sorted((x, name) for name, x in (marks or {}).items() if x is not None)
+    axes = {"xaxis": _axis(x_title), "yaxis": _axis(y_title, tickformat=",")}
+    return {"data": data, "layout": layout(340, **axes, **_rules(marks or {}, 1))}
+
+
+def histogram(values: Floats, x_title: str, marks: Mapping[str, float]) -> Figure:
+    counts, edges = np.histogram(values, bins=min(40, len(values)))
+    bars = {
+        "type": "bar",
+        "x": ((edges[:-1] + edges[1:]) / 2).tolist(),
+        "y": (100 * counts / len(values)).tolist(),
+        "marker": {"color": SERIES[1]},
+        "hovertemplate": "%{y:.1f}% near %{x:,.0f}<extra></extra>",
+    }
+    top = 115 * counts.max() / len(values)
+    axes = {"xaxis": _axis(x_title, tickformat=","), "yaxis": _axis("% of draws", range=[0, top])}
+    return {"data": [bars], "layout": layout(320, bargap=0.06, **axes, **_rules(marks, 0))}
+
+
+def stacked_steps(
+    x: Sequence[float], series: Mapping[str, Sequence[float]], x_title: str, y_title: str
+) -> Figure:
+    """Each value holds from its x to the next."""
+    data = [
+        {
+            "name": label(name),
+            "x": list(x),
+            "y": list(values),
+            "stackgroup": "all",
+            "fillcolor": colour,
+            "line": {"shape": "hv", "width": 0},
+            "hovertemplate": f"{label(name)}: %{{y}} from %{{x:,.0f}}<extra></extra>",
+        }
+        for (name, values), colour in zip(series.items(), SERIES * len(series), strict=False)
+    ]
+    return {"data": data, "layout": layout(340, xaxis=_axis(x_title), yaxis=_axis(y_title))}
+
+
+def _rules(marks: Mapping[str, float | None], decimals: int) -> dict[str, Any]:
+    places = sorted((x, name) for name, x in marks.items() if x is not None)
     upright = {
         "type": "line",
         "yref": "paper",
@@ -147,13 +189,16 @@ def lines(
         "showarrow": False,
         "font": {"color": MUTED},
     }
-    rules = {
+    return {
         "shapes": [upright | {"x0": x, "x1": x} for x, _ in places],
         # The first label stands to the left of its rule, so that two near ones do not overprint.
         "annotations": [
-            at_top | {"x": x, "text": f" {name}: {x:.1f} ", "xanchor": "left" if index else "right"}
+            at_top
+            | {
+                "x": x,
+                "text": f" {name}: {x:,.{decimals}f} ",
+                "xanchor": "left" if index else "right",
+            }
             for index, (x, name) in enumerate(places)
         ],
     }
-    axes = {"xaxis": _axis(x_title), "yaxis": _axis(y_title, tickformat=",")}
-    return {"data": data, "layout": layout(340, **axes, **rules)}

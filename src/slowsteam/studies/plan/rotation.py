@@ -67,13 +67,13 @@ class Row(NamedTuple):
 class Rotation:
     def __init__(self, index: int, ship: ShipClass, setting: Setting) -> None:
         self.service: Service = setting.scenario.services[index]
-        self.ship = ship
+        self.ship, self._setting = ship, setting
         calls = self.service.calls
         self.ports: list[Place] = []
         for number, call in enumerate(calls):
             with at("services", index, "calls", number, "port"):
                 self.ports.append(setting.places[call.port])
-        self._closed = setting.passages.closed_to(ship)
+        self.closed = setting.passages.closed_to(ship)
         self._costly = setting.passages.costly_for(ship)
         shares = setting.rules.shares(Stops.loop(self.ports), ship)
         stay_shares, self.leg_shares = (list(map(tuple, part.tolist())) for part in shares)
@@ -131,7 +131,7 @@ class Rotation:
                 remedy = "Merge the calls." if self.after(leg) else closing
                 raise InputError(f"{start.name} comes twice in a row. {remedy}")
             shortest = sulphur.KEY not in setting.rules.keys
-            tracks = setting.tracks(start, end, self._closed, self._costly, shortest)
+            tracks = setting.tracks(start, end, self.closed, self._costly, shortest)
         else:
             eca_nm = call.eca_nm or 0.0
             paths = call.paths or [LegPath(eca_nm=eca_nm, open_nm=(call.nm or 0.0) - eca_nm)]
@@ -140,16 +140,20 @@ class Rotation:
                 for p in (start, end)
             ]
             tracks = [_laid_out(path, start, end, *near) for path in paths]
-            tracks = [t for t in tracks if not t.passages or self._closed.isdisjoint(t.via)]
+            tracks = [t for t in tracks if not t.passages or self.closed.isdisjoint(t.via)]
             if not tracks:
                 raise InfeasibleError(
                     f"Every path given from {start.name} to {end.name} uses a passage that is "
                     "closed or too small."
                 )
-        transits = {key: self._transit(key, leg, setting) for key in self._costly}
-        return [Way(t, tuple(transits[k] for k, _ in t.passages if k in transits)) for t in tracks]
+        return [self.way(track, leg) for track in tracks]
 
-    def _transit(self, key: str, leg: int, setting: Setting) -> Transit:
+    def way(self, track: Track, leg: int) -> Way:
+        costly = (key for key, _ in track.passages if key in self._costly)
+        return Way(track, tuple(self._transit(key, leg) for key in costly))
+
+    def _transit(self, key: str, leg: int) -> Transit:
+        setting = self._setting
         (water,) = setting.zones.water_at(passages.position(key)[None])
         held = Conditions(water, self.leg_shares[leg], in_port=True)
         return Transit(
@@ -158,6 +162,22 @@ class Rotation:
             setting.passages.terms[key].delay_hours,
             held,
         )
+
+
+def rotations(index: int, setting: Setting) -> dict[int, Rotation]:
+    """A service's rotation by each class that can sail it."""
+    service = setting.scenario.services[index]
+    found, refusals = {}, []
+    for class_index, ship in enumerate(setting.scenario.ship_classes):
+        if service.ship_class in (None, ship.name):
+            try:
+                found[class_index] = Rotation(index, ship, setting)
+            except InfeasibleError as error:
+                refusals.append(f"{ship.name} cannot sail {service.name}. {error}")
+    if not found:
+        raise InfeasibleError("\n".join(refusals))
+    setting.notes += refusals
+    return found
 
 
 def stretches(track: Track, leaving: SpeedZone | None, arriving: SpeedZone | None) -> list[Stretch]:

@@ -5,16 +5,17 @@ from collections.abc import Sequence
 from typing import Any
 
 from slowsteam.engine.ledger import Ledger
-from slowsteam.errors import InfeasibleError, InputError, Key
+from slowsteam.errors import InfeasibleError
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.rules import cii
 from slowsteam.rules.rulebook import TITLES
 from slowsteam.studies.plan.allocation import Allocation, allocate
+from slowsteam.studies.plan.checks import check_network, check_prices, check_ratings
 from slowsteam.studies.plan.deployment import Sizing
 from slowsteam.studies.plan.notes import assumptions
 from slowsteam.studies.plan.records import Sailing, network_record
 from slowsteam.studies.plan.result import PlanResult
-from slowsteam.studies.plan.rotation import Rotation
+from slowsteam.studies.plan.rotation import Rotation, rotations
 from slowsteam.studies.setting import Setting
 
 # For each service, its rotation by each class that may sail it.
@@ -28,11 +29,12 @@ def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
     Raises `InputError` for a wrong input, and `InfeasibleError` if no plan exists.
     """
     with checked(scenario)._origin.named_in_errors():
-        _check(scenario)
+        check_network(scenario)
         setting = Setting(scenario)
-        _check_rules(setting)
+        check_prices(setting)
+        check_ratings(setting)
         ledgers = setting.ledgers(setting.rules)
-        network = [_rotations(index, setting) for index in range(len(scenario.services))]
+        network = [rotations(index, setting) for index in range(len(scenario.services))]
         available = [
             math.inf if s.available is None else s.available for s in scenario.ship_classes
         ]
@@ -63,64 +65,10 @@ def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
         return PlanResult(record, sailings, setting)
 
 
-def _check(scenario: Scenario) -> None:
-    for key in ("ship_classes", "services"):
-        if not getattr(scenario, key):
-            problem = f"is missing. Add a [[{key}]] section; `slowsteam example` shows how."
-            raise InputError(problem, (key,))
-    for index, ship in enumerate(scenario.ship_classes):
-        for key in ("cost_usd_per_week", "speed_max_kn", "fuel", "consumption"):
-            if key not in ship.model_fields_set or getattr(ship, key) is None:
-                raise InputError("is missing. Add it.", ("ship_classes", index, key))
-        counted = all(s.ships or s.ship_class not in (None, ship.name) for s in scenario.services)
-        if not (
-            ship.cost_usd_per_week or ship.speed_min_kn or counted or ship.available is not None
-        ):
-            raise InputError(
-                "0 makes one more ship always better. Give a cost, or set available, "
-                "speed_min_kn or each service's ships.",
-                ("ship_classes", index, "cost_usd_per_week"),
-            )
-
-
-def _check_rules(setting: Setting) -> None:
-    scenario, year = setting.scenario, setting.rules.day.year
-    for charge in setting.rules.charges:
-        if charge.key in (scenario.rules or ()) and not charge.is_priced:
-            problem = f"is missing, and the rule {charge.key!r} needs it. Add it, or drop the rule."
-            raise InputError(problem, ("carbon", charge.price_key))
-    for index, service in enumerate(scenario.services):
-        key: Key = ("services", index) if service.least_cii_rating else ("plan",)
-        if service.least_cii_rating or scenario.plan.least_cii_rating:
-            if cii.KEY not in setting.rules.keys:
-                problem = f"needs the rule 'cii', from {cii.SINCE}. Apply the rule, or remove this."
-                raise InputError(problem, (*key, "least_cii_rating"))
-            for ship in scenario.ship_classes:
-                why = service.ship_class in (None, ship.name) and cii.why_unrated(ship, year)
-                if why:
-                    problem = f"{ship.name} cannot be rated, as {why}. Change that, or remove this."
-                    raise InputError(problem, (*key, "least_cii_rating"))
-
-
-def _rotations(index: int, setting: Setting) -> dict[int, Rotation]:
-    service = setting.scenario.services[index]
-    rotations, refusals = {}, []
-    for class_index, ship in enumerate(setting.scenario.ship_classes):
-        if service.ship_class in (None, ship.name):
-            try:
-                rotations[class_index] = Rotation(index, ship, setting)
-            except InfeasibleError as error:
-                refusals.append(f"{ship.name} cannot sail {service.name}. {error}")
-    if not rotations:
-        raise InfeasibleError("\n".join(refusals))
-    setting.notes += refusals
-    return rotations
-
-
 def _sizings(network: _Network, ledgers: Sequence[Ledger]) -> list[list[Sizing]]:
     return [
-        [Sizing(rotation, ledgers[index], index) for index, rotation in rotations.items()]
-        for rotations in network
+        [Sizing(rotation, ledgers[index], index) for index, rotation in by_class.items()]
+        for by_class in network
     ]
 
 

@@ -1,0 +1,144 @@
+"""Equations 1 to 13 of Sun, Yang and Wang as one programme for HiGHS, sharing no code with slowsteam.
+
+It reads plain values: given miles, power laws, a carbon tax, weekly services and a list of draws.
+It is given the paper's model in its strongest plain form: one speed for all of a service's legs,
+and products split by option instead of by a big M.
+"""
+
+import itertools
+import math
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import coo_array
+
+_USD = 1000.0
+
+
+class _Model:
+    def __init__(self):
+        self.columns, self.rows, self.cells = [], [], []
+
+    def variable(self, cost=0.0, low=0.0, high=math.inf, whole=False):
+        self.columns.append((cost, low, high, whole))
+        return len(self.columns) - 1
+
+    def hold(self, terms, low=-math.inf, high=math.inf):
+        self.cells += [(len(self.rows), variable, factor) for factor, variable in terms]
+        self.rows.append((low, high))
+
+    def solve(self, **options):
+        cost, low, high, whole = np.array(self.columns).T
+        row, column, factor = zip(*self.cells, strict=True)
+        matrix = coo_array((factor, (row, column)), (len(self.rows), len(cost)))
+        limits = LinearConstraint(matrix, *np.array(self.rows).T)
+        return milp(
+            cost, integrality=whole, bounds=Bounds(low, high), constraints=limits, options=options
+        )
+
+
+def container_routes(services, origin, destination, rides=3, seen=(), last=None):
+    """Every route as a list of (service, the legs ridden)."""
+    for number, service in enumerate(services if rides else ()):
+        ports = [call["port"] for call in service["calls"]]
+        for start, count in itertools.product(range(len(ports)), range(1, len(ports))):
+            end = ports[(start + count) % len(ports)]
+            if number != last and ports[start] == origin and end not in (*seen, origin):
+                ride = number, [(start + i) % len(ports) for i in range(count)]
+                onward = container_routes(
+                    services, end, destination, rides - 1, (*seen, origin), number
+                )
+                yield from ([ride, *rest] for rest in ([[]] if end == destination else onward))
+
+
+def solve(case, error=1e-4, gap=1e-4, seconds=600):
+    """(USD a week, HiGHS's bound, the fleet), or None if infeasible. ``error`` is the tangents'."""
+    model, draws, risk = _Model(), case["uncertainty"]["draws"], case.get("fleet", {})
+    weight, level = risk.get("cvar_weight", 0), risk.get("cvar_level", 0.95)
+    fleet = [
+        model.variable(
+            ship["cost_usd_per_week"] / _USD, ship.get("owned", 0), ship["available"], True
+        )
+        for ship in case["ship_classes"]
+    ]
+    threshold = model.variable(weight, -math.inf)
+    for draw in draws:
+        cost = model.variable((1 - weight) / len(draws))
+        model.hold([(-1, cost), *_second_stage(model, case, draw, fleet, error)], high=0)
+        if weight:
+            excess = model.variable(weight / (1 - level) / len(draws))
+            model.hold([(1, cost), (-1, threshold), (-1, excess)], high=0)
+    result = model.solve(mip_rel_gap=gap, time_limit=seconds)
+    if result.status == 2:
+        return None
+    if result.x is None:
+        return math.inf, -math.inf, None
+    return _USD * result.fun, _USD * result.mip_dual_bound, np.rint(result.x[fleet]).tolist()
+
+
+def _second_stage(model, case, draw, fleet, error):
+    cargo, ships = case.get("cargo", {}), case["ship_classes"]
+    costs, flows, used = [], [], [[(-1, own)] for own in fleet]
+    for demand in cargo.get("demand", ()):
+        routes = container_routes(case["services"], demand["origin"], demand["destination"])
+        own = [(route, model.variable()) for route in routes]
+        model.hold([(1, teu) for _, teu in own], *[demand["teu_per_week"]] * 2)  # eq. 8
+        for route, teu in own:
+            usd = cargo["handling_usd_per_teu"] + cargo["transshipment_usd_per_teu"] * (
+                len(route) - 1
+            )
+            costs.append((usd / _USD, teu))
+            flows += [(ride, teu) for ride in route]
+    for number, service in enumerate(case["services"]):
+        count, calls = service["ships"], service["calls"]
+        nm, rides = (
+            sum(call["nm"] for call in calls),
+            [(r[1], teu) for r, teu in flows if r[0] == number],
+        )
+        low_kn, high_kn = ships[0]["speed_min_kn"], ships[0]["speed_max_kn"]
+        hours = model.variable(0, nm / high_kn, nm / low_kn)  # eq. 11
+        handling = [(2 / cargo["teu_per_hour"], teu) for _, teu in rides]
+        model.hold(
+            [(1, hours), *handling], high=168 * count - sum(c["hours"] for c in calls)
+        )  # eq. 5
+        room, on_service = [], []
+        for ship, in_use in zip(ships, used, strict=True):
+            numbers = range(count + 1) if service.get("mixed_classes") else (0, count)
+            taken = {j: model.variable(high=1, whole=True) for j in numbers}
+            model.hold([(1, y) for y in taken.values()], 1, 1)  # eq. 10
+            usd_per_t = (
+                draw[ship["fuel"]] + draw["carbon_tax"] * case["fuels"][ship["fuel"]]["co2_t_per_t"]
+            )
+            for j, tonnes in _tonnes(
+                model, ship["consumption"], nm, hours, taken, low_kn, high_kn, error
+            ):
+                costs.append((usd_per_t * j / count / _USD, tonnes))  # eq. 4
+            terms = [(j, y) for j, y in taken.items()]
+            in_use += terms
+            on_service += terms
+            room += [(-ship["capacity_teu"] * j / count, y) for j, y in terms]
+        model.hold(on_service, count, count)  # eq. 9
+        for leg in range(len(calls) * bool(rides)):
+            model.hold([*room, *((1, teu) for legs, teu in rides if leg in legs)], high=0)  # eq. 7
+    for in_use in used:
+        model.hold(in_use, high=0)  # eq. 6
+    return costs
+
+
+def _tonnes(model, curve, nm, hours, taken, low_kn, high_kn, error):
+    """A round trip's fuel, as one variable for each number of ships that is zero unless taken."""
+    power = curve["exponent"]
+
+    def fuel_t(knots):
+        return curve["t_per_day"] / 24 * (knots / curve["at_kn"]) ** power * nm / knots
+
+    whole, parts = model.variable(), {j: model.variable() for j in taken}
+    step = math.sqrt(8 * error / (power * (power - 1)))
+    for knots in np.geomspace(low_kn, high_kn, math.ceil(math.log(high_kn / low_kn) / step) + 1):
+        slope = (power - 1) * fuel_t(knots) * knots / nm
+        model.hold([(1, whole), (slope, hours)], low=power * fuel_t(knots))
+    model.hold([(-1, whole), *((1, part) for part in parts.values())], 0, 0)
+    for j, part in parts.items():
+        model.hold([(1, part), (-fuel_t(low_kn), taken[j])], low=0)
+        model.hold([(1, part), (-fuel_t(high_kn), taken[j])], high=0)
+    return parts.items()

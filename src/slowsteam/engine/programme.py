@@ -1,0 +1,93 @@
+"""A linear or mixed-integer programme, put together in blocks and solved by HiGHS."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.optimize import Bounds, LinearConstraint, linprog, milp
+from scipy.sparse import coo_array, csr_array
+
+from slowsteam.arrays import Floats, Ints
+
+_INFEASIBLE = 2
+
+
+class Answer(NamedTuple):
+    """``duals`` are by row, and only for a programme solved as linear."""
+
+    values: Floats
+    cost: float
+    bound: float
+    duals: Floats
+
+
+class Programme:
+    """Minimises. Variables and rows are numbered in arrays of any shape, which broadcast."""
+
+    def __init__(self) -> None:
+        self._variables: list[Floats] = []
+        self._rows: list[Floats] = []
+        self._terms: list[list[np.ndarray]] = []
+
+    def variables(
+        self,
+        cost: ArrayLike,
+        low: ArrayLike = 0,
+        high: ArrayLike = np.inf,
+        whole: ArrayLike = False,
+    ) -> Ints:
+        return _added(self._variables, cost, low, high, whole)
+
+    def at_most(self, limit: ArrayLike) -> Ints:
+        return _added(self._rows, limit, False)
+
+    def equal(self, value: ArrayLike) -> Ints:
+        return _added(self._rows, value, True)
+
+    def add(self, rows: ArrayLike, variables: ArrayLike, factors: ArrayLike = 1.0) -> None:
+        self._terms.append([part.ravel() for part in np.broadcast_arrays(rows, variables, factors)])
+
+    def solve(self, gap: float = 1e-9, most_nodes: int = 20_000) -> Answer | None:
+        """None if it is infeasible, or no answer is found within the nodes."""
+        (cost, low, high, whole), (limit, is_equal), matrix = self._arrays()
+        result = milp(
+            cost,
+            integrality=whole.astype(int),
+            bounds=Bounds(low, high),
+            constraints=LinearConstraint(matrix, np.where(is_equal, limit, -np.inf), limit),
+            options={"mip_rel_gap": gap, "node_limit": most_nodes},
+        )
+        if result.x is None or result.fun is None:
+            return None
+        bound = result.fun if result.mip_dual_bound is None else result.mip_dual_bound
+        return Answer(result.x, result.fun, bound, np.zeros(0))
+
+    def solve_linear(self, interior: bool = False) -> Answer | None:
+        """At a vertex, and with no variable held to whole numbers."""
+        (cost, low, high, _), (limit, is_equal), matrix = self._arrays()
+        equal, other = np.flatnonzero(is_equal), np.flatnonzero(is_equal == 0)
+        rows = matrix[other], limit[other], matrix[equal], limit[equal]
+        result = linprog(
+            cost, *rows, np.column_stack([low, high]), "highs-ipm" if interior else "highs-ds"
+        )
+        if result.status == _INFEASIBLE:
+            return None
+        if result.x is None or result.fun is None:
+            raise RuntimeError(f"HiGHS found no answer: {result.message}")
+        duals = np.zeros(len(limit))
+        duals[other], duals[equal] = result["ineqlin"].marginals, result["eqlin"].marginals
+        return Answer(result.x, result.fun, result.fun, duals)
+
+    def _arrays(self) -> tuple[Floats, Floats, csr_array]:
+        variables, rows = np.hstack(self._variables), np.hstack(self._rows)
+        row, column, factor = (np.concatenate(parts) for parts in zip(*self._terms, strict=True))
+        used = factor != 0
+        shape = rows.shape[1], variables.shape[1]
+        return variables, rows, coo_array((factor[used], (row[used], column[used])), shape).tocsr()
+
+
+def _added(blocks: list[Floats], *columns: ArrayLike) -> Ints:
+    block = np.array(np.broadcast_arrays(*columns), dtype=np.float64)
+    first = sum(known.shape[1] for known in blocks)
+    blocks.append(block.reshape(len(columns), -1))
+    return first + np.arange(block[0].size).reshape(block.shape[1:])

@@ -1,0 +1,158 @@
+"""The study from end to end."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slowsteam.arrays import Floats
+from slowsteam.errors import InputError
+from slowsteam.model.scenario import Scenario, checked
+from slowsteam.studies.fleet import lattice
+from slowsteam.studies.fleet.evidence import Evidence, Record, interval
+from slowsteam.studies.fleet.network import Network, Solved, tail_weights
+from slowsteam.studies.fleet.outcome import KEYS, Outcome
+from slowsteam.studies.fleet.result import FleetResult
+from slowsteam.studies.fleet.transport import Transport
+from slowsteam.studies.plan.checks import check_network, check_prices
+from slowsteam.studies.plan.records import OPTIMAL_GAP
+from slowsteam.studies.setting import Setting
+
+_MOST_RUNNERS_UP = 5
+_QUANTILES = (5, 25, 50, 75, 95)
+
+
+def fleet(scenario: Scenario, *, sensitivity: bool = False) -> FleetResult:
+    """The ships to acquire before prices are known, with a lower bound on any fleet's cost.
+
+    With ``sensitivity``, also solve for other carbon prices and other spreads of prices.
+    Raises `InputError` for a wrong input, and `InfeasibleError` if ships or room are lacking.
+    """
+    with checked(scenario)._origin.named_in_errors():
+        _check(scenario)
+        setting = Setting(scenario)
+        check_prices(setting)
+        network = Network(setting)
+        prices = network.prices.sample()
+        redrawn = network.prices.redrawn
+        for sailing in network.sailings:
+            sailing.check(prices)
+        solver = lattice.Lattice(network) if lattice.suits(network) else Transport(network)
+        naive = solver.solve(prices.mean(axis=0)[None]).fleets[0]
+        solved = solver.solve(prices, [naive])
+        evidence, best = Evidence(network, solver, len(prices)), solved.fleets[0]
+        outcome = Outcome(network, best, solved.policy, prices)
+
+        record = setting.provenance("fleet") | {"name": scenario.name, "rules": _rules(setting)}
+        record |= {"seed": scenario.uncertainty.seed, "draws": len(prices)}
+        record |= {"fleet": evidence.named(best), "acquire": evidence.named(best - network.owned)}
+        record |= _costs(network, outcome, solved)
+        objective_usd = network.objective_usd(solved.costs_usd[0])
+        naive_usd = network.objective_usd(solved.of(naive))
+        record |= {
+            "runners_up": list(_runners_up(network, evidence, solved)),
+            "mean_price_fleet": evidence.named(naive),
+            "stochastic_solution_value_usd": naive_usd - objective_usd
+            if naive_usd < np.inf
+            else None,
+            "perfect_information_value_usd": max(
+                record["expected_total_usd"] - solved.foresight_usd, 0.0
+            ),
+            "replications": evidence.replications(best),
+            "prices": _prices(network, prices),
+            "ship_classes": _classes(network, outcome, best.tolist()),
+            "services": [outcome.of_service(index) for index in range(len(network.loops))],
+            "cargo": outcome.flows(),
+        }
+        if sensitivity:
+            record["sensitivity"] = evidence.sensitivity()
+        record["notes"] = list(dict.fromkeys([*setting.notes, *_notes(network, redrawn)]))
+        return FleetResult(record, outcome.total_usd, scenario._origin.files)
+
+
+def _check(scenario: Scenario) -> None:
+    check_network(scenario)
+    for index, ship in enumerate(scenario.ship_classes):
+        if scenario.cargo.demand and ship.capacity_teu is None:
+            raise InputError(
+                "is missing, and the cargo needs it. Add it.",
+                ("ship_classes", index, "capacity_teu"),
+            )
+
+
+def _rules(setting: Setting) -> list[str]:
+    unpriced = [charge.key for charge in setting.rules.charges if not charge.is_priced]
+    return [key for key in setting.rules.keys if key not in ("speed_zones", "cii", *unpriced)]
+
+
+def _costs(network: Network, outcome: Outcome, solved: Solved) -> Record:
+    totals, options = outcome.total_usd, network.options
+    objective_usd = network.objective_usd(totals)
+    bound_usd = min(solved.bound_usd, objective_usd)
+    gap = (objective_usd - bound_usd) / objective_usd
+    return {
+        "expected_total_usd": float(totals.mean()),
+        "expected_total_ci_usd": interval(totals)[1],
+        "objective_usd": objective_usd,
+        "bound_usd": bound_usd,
+        "gap": gap,
+        "optimal": gap <= OPTIMAL_GAP,
+        "cvar_weight": options.cvar_weight,
+        "cvar_level": options.cvar_level,
+        "cvar_usd": float(tail_weights(totals, options.cvar_level) @ totals),
+        "sd_usd": float(totals.std()),
+        "quantiles_usd": dict(
+            zip(map(str, _QUANTILES), np.percentile(totals, _QUANTILES).tolist(), strict=True)
+        ),
+        "ships_usd": outcome.ships_usd,
+        "handling_usd": float(outcome.handling_usd.mean()),
+        **{key: outcome.mean(key) for key in KEYS},
+    }
+
+
+def _runners_up(network: Network, evidence: Evidence, solved: Solved) -> Iterator[Record]:
+    best = solved.costs_usd[0]
+    for own, costs in list(zip(solved.fleets, solved.costs_usd, strict=True))[
+        1 : 1 + _MOST_RUNNERS_UP
+    ]:
+        if np.isfinite(costs).all():
+            yield {
+                "fleet": evidence.named(own),
+                "expected_total_usd": float(costs.mean()),
+                "extra_usd": network.objective_usd(costs) - network.objective_usd(best),
+                "extra_ci_usd": interval(costs - best)[1],
+                "cheaper_share": float((costs < best - 1e-6).mean()),
+            }
+
+
+def _prices(network: Network, prices: Floats) -> list[Record]:
+    return [
+        {"name": name, "mean_usd_per_t": float(own.mean()), "sd_usd_per_t": float(own.std())}
+        for name, own in list(zip(network.prices.names, prices.T, strict=True))[1:]
+    ]
+
+
+def _classes(network: Network, outcome: Outcome, counts: list[int]) -> list[Record]:
+    rows = []
+    for index, (ship, count) in enumerate(zip(network.ships, counts, strict=True)):
+        ships_usd = (count - ship.owned) * ship.cost_usd_per_week + ship.owned * float(
+            network.owned_usd[index]
+        )
+        row = {"name": ship.name, "ships": count, "owned": ship.owned, "available": ship.available}
+        rows.append(row | {"ships_usd": ships_usd, **outcome.of_class(index)})
+    return rows
+
+
+def _notes(network: Network, redrawn: int) -> Iterator[str]:
+    setting = network.setting
+    if network.prices.is_certain:
+        yield "No price is uncertain. Set relative_sd or draws under [uncertainty]."
+    if redrawn:
+        yield f"Draws with a negative price were drawn again ({redrawn:,}), which raises the means."
+    if network.cargo.pairs and setting.scenario.cargo.teu_per_hour is None:
+        yield "Handling takes no time, as cargo.teu_per_hour is not set."
+    for rotation in (own for loop in network.loops for own in loop.rotations.values()):
+        yield from (note for charge in rotation.charges for note in charge.notes(rotation.ship))
+        if any(setting.rules.speed_zones(port, rotation.ship) for port in rotation.ports):
+            yield "Speed zones and their refunds are left out of a fleet study."
+        if rotation.least_rating:
+            yield "least_cii_rating is left out of a fleet study."

@@ -1,0 +1,151 @@
+"""fleet against the listed case, an extensive form, and brute force."""
+
+import math
+import random
+
+import pytest
+from pytest import approx
+
+import slowsteam
+from benchmarks import extensive_form
+from benchmarks.inputs import CASES
+from slowsteam.studies.fleet import lattice
+from tests import brute_force
+
+NAMES = ("HFO", "LNG", "methanol")
+
+
+def test_five_routes():
+    result = slowsteam.fleet(slowsteam.load(CASES / "fleet-five-routes.toml"))
+    assert result.fleet == {"HFO": 5, "LNG": 1, "methanol": 5}
+    assert (result.expected_total_usd, result.optimal) == (approx(5_572_530.85, abs=0.01), True)
+    second = result.to_dict()["runners_up"][0]
+    assert list(second["fleet"].values()) == [5, 2, 4]
+    assert second["expected_total_usd"] == approx(5_578_314.68, abs=0.01)
+    assert result.services["speed_kn"].to_list() == approx([20, 25.27, 20, 20, 20], abs=0.005)
+
+
+def network(seed):
+    """Services that overlap, so that cargo has a choice, and that are short of both time and room."""
+    draw = random.Random(seed)
+    services = []
+    for number in range(draw.randint(2, 3)):
+        ports = ["Hub", *draw.sample(["P1", "P2", "P3"], draw.randint(1, 3))]
+        ships = draw.randint(1, 2)
+        nm = (168 * ships - 60) * draw.uniform(13, 18) / len(ports)
+        calls = [{"port": port, "hours": 4, "nm": nm * draw.uniform(0.9, 1.1)} for port in ports]
+        services.append(
+            {
+                "name": f"S{number}",
+                "ships": ships,
+                "mixed_classes": draw.random() < 0.7,
+                "calls": calls,
+            }
+        )
+    called = sorted({call["port"] for service in services for call in service["calls"]})
+    pairs = sorted({tuple(draw.sample(called, 2)) for _ in range(5)})
+    names = NAMES[: draw.randint(2, 3)]
+    return {
+        "year": 2025,
+        "rules": ["carbon_tax"],
+        "ports": {port: {} for port in called},
+        "fuels": {
+            n: {"price_usd_per_t": 500, "co2_t_per_t": draw.uniform(0.5, 3.2)} for n in names
+        },
+        "carbon": {"tax_usd_per_t": 50},
+        "uncertainty": {
+            "draws": [
+                {n: draw.uniform(300, 800) for n in names} | {"carbon_tax": draw.uniform(0, 150)}
+                for _ in range(3)
+            ]
+        },
+        "fleet": {
+            "replications": 0,
+            "target_gap": 1e-7,
+            "cvar_weight": draw.choice([0, 0, 0.7]),
+            "cvar_level": 0.6,
+        },
+        "ship_classes": [
+            {
+                "name": name,
+                "available": draw.randint(2, 4),
+                "owned": draw.choice([0, 0, 1]),
+                "cost_usd_per_week": draw.randint(20, 150) * 1000,
+                "capacity_teu": draw.choice([900, 1400, 2500]),
+                "speed_min_kn": 14,
+                "speed_max_kn": 22,
+                "fuel": name,
+                "consumption": {
+                    "t_per_day": draw.uniform(70, 120),
+                    "at_kn": 20,
+                    "exponent": draw.choice([3, 3, 3.5]),
+                },
+            }
+            for name in names
+        ],
+        "services": services,
+        "cargo": {
+            "demand": [
+                {"origin": a, "destination": b, "teu_per_week": draw.randint(200, 1100)}
+                for a, b in pairs
+            ],
+            "teu_per_hour": 95,
+            "handling_usd_per_teu": 50,
+            "transshipment_usd_per_teu": 30,
+            "routes_per_pair": 50,
+        },
+    }
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_cases_with_cargo_agree_with_the_extensive_form(seed, monkeypatch):
+    case = network(seed)
+    scenario, expected = (
+        slowsteam.Scenario(**case),
+        extensive_form.solve(case, error=1e-5, gap=1e-6),
+    )
+    if expected is None:
+        with pytest.raises(slowsteam.InfeasibleError):
+            slowsteam.fleet(scenario)
+        return
+    result = slowsteam.fleet(scenario).to_dict()
+    assert result["objective_usd"] == approx(expected[0], rel=2e-5)
+    assert result["gap"] < 1e-6
+
+    # The method for large networks need not find the best, but its bounds must hold.
+    monkeypatch.setattr(lattice, "MOST_WORK", 0)
+    result = slowsteam.fleet(scenario).to_dict()
+    assert result["bound_usd"] * (1 - 2e-5) <= expected[0] <= result["objective_usd"] * (1 + 2e-5)
+
+
+@pytest.mark.parametrize("seed", range(100, 115))
+def test_the_method_for_large_networks_is_near_exact_on_mixed_services(seed, monkeypatch):
+    case = network(seed)
+    del case["cargo"]
+    case["ship_classes"][0]["available"] = 6
+    for service in case["services"]:
+        service["mixed_classes"] = True
+    monkeypatch.setattr(lattice, "MOST_WORK", 0)
+    result, expected = (
+        slowsteam.fleet(slowsteam.Scenario(**case)).to_dict(),
+        extensive_form.solve(case),
+    )
+    assert result["bound_usd"] <= expected[0] * (1 + 1e-4)
+    assert result["objective_usd"] == approx(expected[0], rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_with_certain_prices_and_free_counts_it_is_the_best_plan(seed):
+    """Paths, ECAs, ETS shares, auxiliaries, waiting and other frequencies."""
+    case = brute_force.network(seed)
+    for port in case["ports"].values():
+        port["speed_zones"] = []
+    expected_usd = brute_force.optimum_usd(case)
+    if expected_usd == math.inf:
+        with pytest.raises(slowsteam.InfeasibleError, match="Too few ships"):
+            slowsteam.fleet(slowsteam.Scenario(**case))
+        return
+    result = slowsteam.fleet(slowsteam.Scenario(**case))
+    assert result.bound_usd <= expected_usd * (1 + 1e-8)
+    assert result.expected_total_usd == approx(expected_usd, rel=1e-4)
+    assert result.expected_total_usd >= expected_usd * (1 - 1e-8)
