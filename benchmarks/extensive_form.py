@@ -1,8 +1,8 @@
-"""Equations 1 to 13 of Sun, Yang and Wang as one programme for HiGHS, sharing no code with slowsteam.
+"""Sun, Yang and Wang's equations 1 to 13 as one programme, sharing no code with slowsteam.
 
 It reads plain values: given miles, power laws, a carbon tax, weekly services and a list of draws.
-It is given the paper's model in its strongest plain form: one speed for all of a service's legs,
-and products split by option instead of by a big M.
+The paper's form has a speed for each leg, and the least big M for each product. The tightened form
+has one speed for a service, and splits each product by option. Both are exact but for the tangents.
 """
 
 import itertools
@@ -51,7 +51,7 @@ def container_routes(services, origin, destination, rides=3, seen=(), last=None)
                 yield from ([ride, *rest] for rest in ([[]] if end == destination else onward))
 
 
-def solve(case, error=1e-4, gap=1e-4, seconds=600):
+def solve(case, error=1e-4, gap=1e-4, seconds=600, tightened=True):
     """(USD a week, HiGHS's bound, the fleet), or None if infeasible. ``error`` is the tangents'."""
     model, draws, risk = _Model(), case["uncertainty"]["draws"], case.get("fleet", {})
     weight, level = risk.get("cvar_weight", 0), risk.get("cvar_level", 0.95)
@@ -64,7 +64,7 @@ def solve(case, error=1e-4, gap=1e-4, seconds=600):
     threshold = model.variable(weight, -math.inf)
     for draw in draws:
         cost = model.variable((1 - weight) / len(draws))
-        model.hold([(-1, cost), *_second_stage(model, case, draw, fleet, error)], high=0)
+        model.hold([(-1, cost), *_second_stage(model, case, draw, fleet, error, tightened)], high=0)
         if weight:
             excess = model.variable(weight / (1 - level) / len(draws))
             model.hold([(1, cost), (-1, threshold), (-1, excess)], high=0)
@@ -76,7 +76,7 @@ def solve(case, error=1e-4, gap=1e-4, seconds=600):
     return _USD * result.fun, _USD * result.mip_dual_bound, np.rint(result.x[fleet]).tolist()
 
 
-def _second_stage(model, case, draw, fleet, error):
+def _second_stage(model, case, draw, fleet, error, tightened):
     cargo, ships = case.get("cargo", {}), case["ship_classes"]
     costs, flows, used = [], [], [[(-1, own)] for own in fleet]
     for demand in cargo.get("demand", ()):
@@ -96,10 +96,12 @@ def _second_stage(model, case, draw, fleet, error):
             [(r[1], teu) for r, teu in flows if r[0] == number],
         )
         low_kn, high_kn = ships[0]["speed_min_kn"], ships[0]["speed_max_kn"]
-        hours = model.variable(0, nm / high_kn, nm / low_kn)  # eq. 11
+        miles = [nm] if tightened else [call["nm"] for call in calls]
+        legs = [(own, model.variable(0, own / high_kn, own / low_kn)) for own in miles]  # eq. 11
         handling = [(2 / cargo["teu_per_hour"], teu) for _, teu in rides]
         model.hold(
-            [(1, hours), *handling], high=168 * count - sum(c["hours"] for c in calls)
+            [*((1, hours) for _, hours in legs), *handling],
+            high=168 * count - sum(c["hours"] for c in calls),
         )  # eq. 5
         room, on_service = [], []
         for ship, in_use in zip(ships, used, strict=True):
@@ -109,23 +111,25 @@ def _second_stage(model, case, draw, fleet, error):
             usd_per_t = (
                 draw[ship["fuel"]] + draw["carbon_tax"] * case["fuels"][ship["fuel"]]["co2_t_per_t"]
             )
-            for j, tonnes in _tonnes(
-                model, ship["consumption"], nm, hours, taken, low_kn, high_kn, error
-            ):
-                costs.append((usd_per_t * j / count / _USD, tonnes))  # eq. 4
-            terms = [(j, y) for j, y in taken.items()]
+            for leg in legs:
+                limits = low_kn, high_kn, error, tightened
+                for j, tonnes in _tonnes(model, ship["consumption"], *leg, taken, *limits):
+                    costs.append((usd_per_t * j / count / _USD, tonnes))  # eq. 4
+            terms = list(taken.items())
             in_use += terms
             on_service += terms
             room += [(-ship["capacity_teu"] * j / count, y) for j, y in terms]
         model.hold(on_service, count, count)  # eq. 9
         for leg in range(len(calls) * bool(rides)):
-            model.hold([*room, *((1, teu) for legs, teu in rides if leg in legs)], high=0)  # eq. 7
+            model.hold(
+                [*room, *((1, teu) for ridden, teu in rides if leg in ridden)], high=0
+            )  # eq. 7
     for in_use in used:
         model.hold(in_use, high=0)  # eq. 6
     return costs
 
 
-def _tonnes(model, curve, nm, hours, taken, low_kn, high_kn, error):
+def _tonnes(model, curve, nm, hours, taken, low_kn, high_kn, error, tightened):
     """A round trip's fuel, as one variable for each number of ships that is zero unless taken."""
     power = curve["exponent"]
 
@@ -137,6 +141,10 @@ def _tonnes(model, curve, nm, hours, taken, low_kn, high_kn, error):
     for knots in np.geomspace(low_kn, high_kn, math.ceil(math.log(high_kn / low_kn) / step) + 1):
         slope = (power - 1) * fuel_t(knots) * knots / nm
         model.hold([(1, whole), (slope, hours)], low=power * fuel_t(knots))
+    if not tightened:
+        for j, part in parts.items():  # eqs 42 to 45
+            model.hold([(1, part), (-1, whole), (-fuel_t(high_kn), taken[j])], low=-fuel_t(high_kn))
+        return parts.items()
     model.hold([(-1, whole), *((1, part) for part in parts.values())], 0, 0)
     for j, part in parts.items():
         model.hold([(1, part), (-fuel_t(low_kn), taken[j])], low=0)

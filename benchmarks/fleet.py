@@ -11,7 +11,7 @@ from benchmarks import extensive_form
 from benchmarks.command import timed
 from benchmarks.inputs import CASES
 
-TARGET_RATIO, HIGHS_SECONDS, MOST_GAP = 100, 120, 1e-3
+TARGET_RATIO, HIGHS_SECONDS, MOST_GAP = 100, 60, 1e-3
 EXAMPLE = Path(slowsteam.__file__).parent / "examples" / "fuels.toml"
 FIVE_ROUTES = CASES / "fleet-five-routes.toml"
 
@@ -80,14 +80,16 @@ def _against_highs(name, scenario):
         (_timed(slowsteam.fleet, scenario) for _ in range(5)), key=lambda run: run[1]
     )[2]
     case = scenario.model_dump(exclude_unset=True)
-    (usd, bound, _), seconds = _timed(extensive_form.solve, case, 1e-4, 1e-4, HIGHS_SECONDS)
-    if not bound * (1 - 2e-4) <= result.expected_total_usd <= usd * (1 + 2e-4):
-        raise SystemExit(f"The answers differ: HiGHS has {bound:,.0f} to {usd:,.0f}.")
-    stopped = f", stopped at a gap of {1 - bound / usd:.2%}" if usd - bound > 2e-4 * usd else ""
-    print(
-        f"  {name}, 60 draws: {own_s:.3f} s; HiGHS {seconds:.1f} s{stopped}: {seconds / own_s:,.0f} times",
-        flush=True,
-    )
+    print(f"  {name}, 60 draws: {own_s:.3f} s", flush=True)
+    for tightened, form in ((True, "tightened"), (False, "the paper's form")):
+        options = 1e-4, 1e-4, HIGHS_SECONDS, tightened
+        (usd, bound, _), seconds = _timed(extensive_form.solve, case, *options)
+        if not bound * (1 - 2e-4) <= result.expected_total_usd <= usd * (1 + 2e-4):
+            raise SystemExit(f"The answers differ: HiGHS has {bound:,.0f} to {usd:,.0f}.")
+        stopped = f", stopped at a gap of {1 - bound / usd:.2%}" if bound < usd * (1 - 2e-4) else ""
+        print(
+            f"    HiGHS, {form}: {seconds:.1f} s{stopped}: {seconds / own_s:,.0f} times", flush=True
+        )
     return seconds / own_s >= TARGET_RATIO
 
 

@@ -23,7 +23,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "account.md", "plan.md", "scenario.md", "sea.md"])
+@pytest.mark.parametrize("page", ["README.md", "account.md", "fleet.md", "plan.md", "scenario.md", "sea.md"])
 def test_commands_and_code_run(page, cli):
     Path("scenario.toml").write_text("\n".join(blocks(page, "toml")), encoding="utf-8")
     lines = [shlex.split(line, True) for b in blocks(page, "sh") for line in b.splitlines()]
@@ -69,6 +69,11 @@ def test_every_key_of_a_plan_is_described():
 def test_every_key_of_an_account_is_described():
     record = accounted(hops("Hamburg", "Oslo"))
     assert not missing(missing(record, "plan.md"), "account.md")
+
+
+def test_every_key_of_a_fleet_is_described():
+    record = slowsteam.fleet(scenario(), sensitivity=True).to_dict()
+    assert not missing(missing(record, "plan.md"), "fleet.md")
 
 
 def test_every_passage_is_listed():

@@ -1,7 +1,10 @@
 """fleet against the listed case, an extensive form, and brute force."""
 
+import json
 import math
 import random
+import subprocess
+import sys
 
 import pytest
 from pytest import approx
@@ -26,7 +29,7 @@ def test_five_routes():
 
 
 def network(seed):
-    """Services that overlap, so that cargo has a choice, and that are short of both time and room."""
+    """Services overlap, so that cargo has a choice, and are short of both time and room."""
     draw = random.Random(seed)
     services = []
     for number in range(draw.randint(2, 3)):
@@ -149,3 +152,9 @@ def test_with_certain_prices_and_free_counts_it_is_the_best_plan(seed):
     assert result.bound_usd <= expected_usd * (1 + 1e-8)
     assert result.expected_total_usd == approx(expected_usd, rel=1e-4)
     assert result.expected_total_usd >= expected_usd * (1 - 1e-8)
+
+
+def test_the_solver_prints_nothing_into_the_json(tmp_path):
+    (tmp_path / "s.json").write_text(json.dumps(network(13)))
+    command = [sys.executable, "-m", "slowsteam", "fleet", tmp_path / "s.json", "--json"]
+    assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["fleet"]

@@ -1,6 +1,10 @@
 """A linear or mixed-integer programme, put together in blocks and solved by HiGHS."""
 
-from typing import NamedTuple
+import contextlib
+import ctypes
+import os
+import threading
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +14,33 @@ from scipy.sparse import coo_array, csr_array
 from slowsteam.arrays import Floats, Ints
 
 _INFEASIBLE = 2
+
+
+class _Silence:
+    """HiGHS prints stray lines on standard output, whatever its options, and would spoil JSON."""
+
+    def __init__(self) -> None:
+        self._lock, self._solvers, self._saved = threading.Lock(), 0, -1
+
+    def __enter__(self) -> None:
+        with self._lock, contextlib.suppress(OSError):
+            self._solvers += 1
+            if self._solvers == 1:
+                self._saved = os.dup(1)
+                os.dup2(nowhere := os.open(os.devnull, os.O_WRONLY), 1)
+                os.close(nowhere)
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._solvers -= 1
+            if not self._solvers and self._saved >= 0:
+                ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)
+                os.dup2(self._saved, 1)
+                os.close(self._saved)
+                self._saved = -1
+
+
+_SILENCE = _Silence()
 
 
 class Answer(NamedTuple):
@@ -50,13 +81,14 @@ class Programme:
     def solve(self, gap: float = 1e-9, most_nodes: int = 20_000) -> Answer | None:
         """None if it is infeasible, or no answer is found within the nodes."""
         (cost, low, high, whole), (limit, is_equal), matrix = self._arrays()
-        result = milp(
-            cost,
-            integrality=whole.astype(int),
-            bounds=Bounds(low, high),
-            constraints=LinearConstraint(matrix, np.where(is_equal, limit, -np.inf), limit),
-            options={"mip_rel_gap": gap, "node_limit": most_nodes},
-        )
+        with _SILENCE:
+            result = milp(
+                cost,
+                integrality=whole.astype(int),
+                bounds=Bounds(low, high),
+                constraints=LinearConstraint(matrix, np.where(is_equal, limit, -np.inf), limit),
+                options={"mip_rel_gap": gap, "node_limit": most_nodes},
+            )
         if result.x is None or result.fun is None:
             return None
         bound = result.fun if result.mip_dual_bound is None else result.mip_dual_bound
@@ -66,10 +98,14 @@ class Programme:
         """At a vertex, and with no variable held to whole numbers."""
         (cost, low, high, _), (limit, is_equal), matrix = self._arrays()
         equal, other = np.flatnonzero(is_equal), np.flatnonzero(is_equal == 0)
-        rows = matrix[other], limit[other], matrix[equal], limit[equal]
-        result = linprog(
-            cost, *rows, np.column_stack([low, high]), "highs-ipm" if interior else "highs-ds"
-        )
+        given: dict[str, Any] = {"bounds": np.column_stack([low, high])}
+        given |= {
+            "A_ub": matrix[other],
+            "b_ub": limit[other],
+            "A_eq": matrix[equal],
+            "b_eq": limit[equal],
+        }
+        result = linprog(cost, method="highs-ipm" if interior else "highs-ds", **given)
         if result.status == _INFEASIBLE:
             return None
         if result.x is None or result.fun is None:

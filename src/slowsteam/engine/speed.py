@@ -62,7 +62,7 @@ class SharedRegimes:
         saving = self.usd * (self.exponents - 1)
         if len(self.exponents) == 1:
             free_kn = (np.maximum(worth_usd, 0) / saving[..., 0]) ** (1 / self.exponents[0])
-            return np.minimum(np.maximum(free_kn, low), high)
+            return np.asarray(np.minimum(np.maximum(free_kn, low), high))
         # Newton's method on logarithms, in which a sum of powers is nearly a straight line.
         speed_kn = np.broadcast_to(high, worth_usd.shape)
         for _ in range(_NEWTON_STEPS):

@@ -117,11 +117,11 @@ def plain_text(blocks: Iterable[str | Table], width: int = 100) -> str:
     return "\n".join(line.rstrip() for line in output.getvalue().strip("\n").split("\n")).rstrip()
 
 
-def listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], most: int = 6) -> str:
     """Names as a sentence gives them, each once."""
     names = list(dict.fromkeys(names))
-    if len(names) > 6:
-        return f"{', '.join(names[:5])} and {len(names) - 5} more"
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 

@@ -93,6 +93,7 @@ class Passages:
 
     def __init__(self, changes: Mapping[str, Passage]) -> None:
         self.terms = {key: gate.terms for key, gate in built_in().items()}
+        self._closed: dict[tuple[float | None, ...], frozenset[str]] = {}
         self.given: dict[str, set[str]] = {key: set() for key in self.terms}
         for name, change in changes.items():
             with at("passages", name):
@@ -102,12 +103,15 @@ class Passages:
                     self.given[key] |= change.model_fields_set
 
     def closed_to(self, ship: ShipClass | None) -> frozenset[str]:
-        return frozenset(
-            key
-            for key, terms in self.terms.items()
-            if terms.closed
-            or (ship and any(size and size > most for size, most in self._sizes(key, ship)))
-        )
+        sizes = tuple(getattr(ship, size, None) for size in _LIMITS.values())
+        if sizes not in self._closed:
+            self._closed[sizes] = frozenset(
+                key
+                for key, terms in self.terms.items()
+                if terms.closed
+                or (ship and any(s and s > most for s, most in self._sizes(key, ship)))
+            )
+        return self._closed[sizes]
 
     def toll_usd(self, key: str, ship: ShipClass) -> float:
         toll = self.terms[key].toll_usd

@@ -96,7 +96,7 @@ class Cargo:
     def add_flows(
         self, programme: Programme, usd_per_teu: Floats, hours: Floats, room_teu: Floats
     ) -> tuple[Ints, Ints, Ints, Ints]:
-        """Flows within each service's hours and room: the variables, and the rows of demand, hours and legs."""
+        """Flows within hours and room: their variables, and the rows of demand, hours and legs."""
         teu = programme.variables(usd_per_teu)
         rows = (
             programme.equal(self.demand_teu),
@@ -110,7 +110,7 @@ class Cargo:
         return teu, *rows
 
     def cheapest(self, usd_per_hour: Floats, hours: Floats, room_teu: Floats) -> tuple[Flow, float]:
-        """The best flow when handling time has a price, and its cost with that. Names what has no room."""
+        """The best flow when handling time has a price, and its cost with that."""
         usd_per_teu = self.usd_per_teu + usd_per_hour @ self.hours
         if not self.pairs:
             return self.flow(self.demand_teu), 0.0
@@ -130,13 +130,12 @@ class Cargo:
             if t > 1e-6
         ]
         for leg in np.flatnonzero(answer.duals[legs] < -1e-9):
-            loop = self._loops[service := self.service_of_leg[leg]]
-            lines.append(
-                f"{loop.service.name} is full as it leaves {loop.ports[leg - self._first_leg[service]].name}."
-            )
+            loop = self._loops[service := int(self.service_of_leg[leg])]
+            port = loop.ports[int(leg - self._first_leg[service])]
+            lines.append(f"{loop.service.name} is full as it leaves {port.name}.")
         lines += [
             f"{self._loops[i].service.name} has no time to handle more."
-            for i in np.flatnonzero(answer.duals[times] < -1e-9)
+            for i in np.flatnonzero(answer.duals[times] < -1e-9).tolist()
         ]
         remedy = "Add capacity or ships, or raise cargo.routes_per_pair."
         raise InfeasibleError("\n".join(["This demand has no room:", *lines, remedy]))
@@ -146,7 +145,7 @@ class Cargo:
         return f"{origin.name} to {end.name}: {self.demand_teu[pair]:,.0f} TEU a week"
 
     def _routes_from(self, origin: Place) -> dict[Place, list[tuple[Ride, ...]]]:
-        """The paper's algorithms 1 and 2, but with several routes: fewest changes, then fewest miles."""
+        """The paper's algorithms 1 and 2, with several routes: fewest changes, then miles."""
         boardings = defaultdict(list)
         for service, loop in enumerate(self._loops):
             for call, port in enumerate(loop.ports):

@@ -82,8 +82,8 @@ class Evidence:
             record["carbon_spread"] = [self._with_spread(charges, sd) for sd in SPREADS]
             closest = 0.2 if self._is_quick else highest / 40
             for low, high in itertools.pairwise(rows):
-                ends = ((row["usd_per_t"], row["fleet"]) for row in (low, high))
-                record["changes"] += self._changes(at, *ends, closest=closest)
+                below, above = ((row["usd_per_t"], row["fleet"]) for row in (low, high))
+                record["changes"] += self._changes(at, below, above, closest)
         return record
 
     def _changes(

@@ -1,6 +1,6 @@
 """Every fleet in every draw at once, by dynamic programming over the services.
 
-The state is the number of ships of each class. One table of costs by mix and draw serves all fleets.
+The state is the ships of each class. One table of costs by mix and draw serves all fleets.
 Where cargo has a choice of route, a few flows give upper bounds and `Relaxation` lower ones. Draws
 in which those differ are then solved whole, for the fleets that could still be the best.
 """
@@ -46,7 +46,7 @@ class Lattice:
         )
 
     def solve(self, prices: Floats, also: Sequence[Ints] = (), thorough: bool = True) -> Solved:
-        """``also`` are fleets to price as well. Unless ``thorough``, only what must be is refined."""
+        """``also`` are fleets to price as well. Gaps are closed only if ``thorough``."""
         network = self._network
         uppers, lower, slack = self._costs(prices)
         even = np.full(len(prices), 1 / len(prices))
@@ -152,7 +152,7 @@ class Lattice:
         if not len(fleets):
             return np.zeros((0, 0))
         parts = [table[tuple(fleets.T)] for _, table in self._tables(every, fleets.max(axis=0))]
-        return np.hstack(parts) + self._fleet_usd[chosen, None]
+        return np.asarray(np.hstack(parts) + self._fleet_usd[chosen, None])
 
     def _refine(
         self,

@@ -108,12 +108,11 @@ class Network:
         fits = (mixes <= self.most).all(axis=1) & (
             self.room_teu(mixes) >= self.least.need_teu[service]
         )
-        return mixes[
-            fits & (self.sailings[service].spare_hours(mixes) >= self.least.hours[service])
-        ]
+        fits &= self.sailings[service].spare_hours(mixes) >= self.least.hours[service]
+        return np.asarray(mixes[fits])
 
     def risk_weights(self, costs_usd: Floats) -> Floats:
-        """The draws' weights in the objective: even for the mean, and on the dearest for the CVaR."""
+        """The draws' weights in the objective: even, but for the CVaR's on the dearest."""
         count, weight = len(costs_usd), self.options.cvar_weight
         return (
             (1 - weight) / count + weight * tail_weights(costs_usd, self.options.cvar_level)
@@ -171,7 +170,7 @@ class Network:
                 f"Too few ships. At full speed {service.name} needs at least {fewest}, and is "
                 f"fixed at {service.ships}. Raise ships or speed_max_kn."
             )
-        return pure[sailing.spare_hours(pure) >= 0]
+        return np.asarray(pure[sailing.spare_hours(pure) >= 0])
 
 
 def tail_weights(costs_usd: Floats, level: float) -> Floats:

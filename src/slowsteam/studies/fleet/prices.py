@@ -74,7 +74,7 @@ class Prices:
         mean: Floats | None = None,
         relative_sd: Floats | None = None,
     ) -> Floats:
-        """Draws as [draw, price]. Stream 0 is the study's own, and the others are independent of it.
+        """Draws as [draw, price]. Stream 0 is the study's own, and others are independent.
 
         Another mean or spread moves the same draws, so that two samples differ by that alone.
         """
@@ -175,7 +175,7 @@ class Prices:
                             )
                         if value and not self.relative_sd[[i, j]].all() and i != j:
                             self._setting.notes.append(
-                                f"{one} and {other} do not both vary, so their correlation has no effect."
+                                f"{one} and {other} do not both vary, so their correlation is idle."
                             )
                         matrix[i, j] = matrix[j, i] = value
         matrix = np.nan_to_num(matrix)

@@ -35,7 +35,7 @@ def recourse(
     fleet: Ints,
     ship_usd: Floats | None = None,
 ) -> Recourse | None:
-    """The best of the options and flows within the fleet, if any. ``ship_usd`` prices ships in use."""
+    """The best options and flows within the fleet, if any. ``ship_usd`` prices ships in use."""
     least, best = network.least, None
     ship_usd = 0 * network.ship_usd if ship_usd is None else ship_usd
     options = [own[(own <= fleet).all(axis=1)] for own in options]

@@ -1,7 +1,7 @@
 """Costs by service that bound a draw's second stage, however the cargo flows.
 
-Without a choice of route they are the costs themselves. With one, each service buys handling time at
-a price, and the cargo takes its cheapest routes at that price (Lagrange).
+Without a choice of route they are the costs themselves. With one, each service buys handling time
+at a price, and the cargo takes its cheapest routes at that price (Lagrange).
 """
 
 from collections.abc import Sequence

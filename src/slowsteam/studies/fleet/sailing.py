@@ -25,7 +25,7 @@ _MOST_CELLS = 400_000
 class Sailed(NamedTuple):
     """By case. Costs are for a week, and infinite where the round trip cannot be made in time.
 
-    With any other handling time the cost is at least the bound plus ``usd_per_hour`` for each hour more.
+    With other handling times the cost is at least the bound plus ``usd_per_hour`` an hour more.
     """
 
     cost_usd: Floats
@@ -57,8 +57,8 @@ class Sailing:
         self._stays, self._waits = np.zeros((2, *shape, calls))
         for s, rotation in loop.rotations.items():
             self._main[s], self._hourly[s] = self._usd(s, loop.sailing[s])
-            powers = np.searchsorted(self._exponents, curves[s].exponents)
-            np.add.at(self._fuel[s], (..., powers), self._main[s, ..., None] * curves[s].factors)
+            factors = (self._exponents[:, None] == curves[s].exponents) @ curves[s].factors
+            self._fuel[s] = self._main[s, ..., None] * factors
             self._stays[s], self._waits[s] = (
                 self._usd(s, own)[1] for own in (rotation.stays, rotation.waits)
             )
@@ -70,7 +70,7 @@ class Sailing:
     def check(self, prices: Floats) -> None:
         for s in self.loop.classes:
             if (prices @ self._main[s]).min() <= 0:
-                problem = f"in some draws {self._ledgers[s].ship.name} earns more by burning fuel than it pays."
+                problem = f"in some draws {self._ledgers[s].ship.name} earns by burning fuel."
                 raise InputError(
                     f"{problem} Lower the FuelEU price, or the spreads.", ("uncertainty",)
                 )
@@ -153,7 +153,8 @@ class Sailing:
             )
             choices = [*(cheapest(price)[0] for price in prices_tried), fastest]
 
-        cost, best = np.full(len(mix), np.inf), None
+        cost = np.full(len(mix), np.inf)
+        best: list[np.ndarray] = []
         for ways in choices:
             miles, hours = loop.miles[ways].sum(axis=1), budget - loop.delay_hours[ways].sum(axis=1)
             speed_kn, price = _filled(kernel, miles, hours, floor)
@@ -171,7 +172,6 @@ class Sailing:
             for kept, new in zip(best, found, strict=True):
                 kept[better] = new[better]
             cost = np.minimum(cost, own)
-        assert best
         least = least_usd_per_hour / loop.trips_per_week - berth_usd
         slopes = np.maximum([best[3], *prices_tried], least)
         bounds = (
@@ -220,7 +220,7 @@ class Sailing:
 
     def _weights(self, mix: Ints, prices: Floats) -> Floats:
         shares = mix / mix.sum(axis=1, keepdims=True)
-        return (shares[:, :, None] * prices[:, None]).reshape(len(mix), -1)
+        return np.asarray(shares[:, :, None] * prices[:, None]).reshape(len(mix), -1)
 
     def _limits(self, mix: Ints) -> tuple[Floats, Floats]:
         return np.where(mix, self._min_kn, 0).max(axis=1), np.where(mix, self._max_kn, np.inf).min(
@@ -236,13 +236,14 @@ class Sailing:
 
 
 def _weighted(weights: Floats, values: Floats) -> Floats:
-    return (weights @ values.reshape(weights.shape[1], -1)).reshape(len(weights), *values.shape[2:])
+    flat: Floats = weights @ values.reshape(weights.shape[1], -1)
+    return flat.reshape(len(weights), *values.shape[2:])
 
 
 def _filled(
     kernel: SharedRegimes, miles: Floats, hours: Floats, floor: Floats
 ) -> tuple[Floats, Floats]:
-    """The cheapest speeds within the hours, and their price of time. Waiting costs minus ``floor``."""
+    """The cheapest speeds within the hours, and their price of time, at least ``floor``."""
     speed_kn, price = kernel.speeds_kn(floor), floor.copy()
     late = np.flatnonzero((miles / speed_kn).sum(axis=1) > hours)
     if not len(late):

@@ -42,7 +42,10 @@ def fleet(scenario: Scenario, *, sensitivity: bool = False) -> FleetResult:
         evidence, best = Evidence(network, solver, len(prices)), solved.fleets[0]
         outcome = Outcome(network, best, solved.policy, prices)
 
-        record = setting.provenance("fleet") | {"name": scenario.name, "rules": _rules(setting)}
+        record: Record = setting.provenance("fleet") | {
+            "name": scenario.name,
+            "rules": _rules(setting),
+        }
         record |= {"seed": scenario.uncertainty.seed, "draws": len(prices)}
         record |= {"fleet": evidence.named(best), "acquire": evidence.named(best - network.owned)}
         record |= _costs(network, outcome, solved)

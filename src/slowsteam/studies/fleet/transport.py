@@ -24,7 +24,7 @@ MOST_WHOLE_DRAWS, _FEW_WHOLE_DRAWS = 60, 4
 
 
 class Transport:
-    """A column is a class on a service with some number of ships; a mixed service may take a part."""
+    """A column is a class and a count on a service. A mixed service may take parts of several."""
 
     def __init__(self, network: Network) -> None:
         self._network = network
@@ -70,7 +70,8 @@ class Transport:
         order = np.argsort([network.objective_usd(row) for row in upper], kind="stable")
         if not np.isfinite(upper[order[0]]).all():
             raise InfeasibleError(
-                "No deployment was found in which the classes on a service share a speed and a path. Turn off mixed_classes there."
+                "No deployment was found in which the classes on a service share a speed and a "
+                "path. Turn off mixed_classes there."
             )
         policy = Policy(deployed[order[0]][1], np.zeros(len(prices), dtype=np.intp), [flow])
         foresight_usd = self._foresight_usd(bounds) if thorough else math.nan
@@ -144,7 +145,7 @@ class Transport:
         return np.rint(answer.values[fleet]).astype(np.intp)
 
     def _neighbours(self, fleet: Ints, wish: Floats) -> list[Ints]:
-        """The fleets with one ship of another class, in the direction of the linear answer first."""
+        """The fleets with one ship of another class, nearest to the linear answer first."""
         one = np.eye(len(fleet), dtype=np.intp)
         others = [fleet + more - fewer for more in one for fewer in one if more @ fewer == 0]
         others = [
@@ -219,11 +220,8 @@ class Transport:
 
     def _mixes(self, values: Floats) -> Ints:
         mixes = np.zeros((len(values), len(self._pure), len(self._network.ships)), dtype=np.intp)
-        np.add.at(
-            mixes,
-            (slice(None), self._service, self._class),
-            np.rint(values).astype(np.intp) * self._unit,
-        )
+        ships = np.rint(values).astype(np.intp) * self._unit
+        np.add.at(mixes, (np.arange(len(values))[:, None], self._service, self._class), ships)
         return mixes
 
     def _priced(self, mixes: Ints, prices: Floats) -> Floats:

@@ -11,13 +11,13 @@ _MOST_CHANGES = 6
 
 
 def ships(fleet: Mapping[str, int]) -> str:
-    return (
-        listed(f"{number} \u00d7 {name}" for name, number in fleet.items() if number) or "nothing"
-    )
+    counted = [f"{number} \u00d7 {name}" for name, number in fleet.items() if number]
+    return listed(counted, most=len(counted)) or "nothing"
 
 
 def headline(record: Record) -> str:
-    return f"Acquire {ships(record['acquire'])}, for an expected USD {record['expected_total_usd']:,.0f} a week"
+    usd = record["expected_total_usd"]
+    return f"Acquire {ships(record['acquire'])}, for an expected USD {usd:,.0f} a week"
 
 
 def proof(record: Record) -> str:
@@ -48,8 +48,9 @@ def risk(record: Record) -> Iterator[str]:
         if naive == record["fleet"]:
             yield "Planning for mean prices gives the same fleet."
         elif value is not None:
-            yield f"Planning for mean prices gives {ships(naive)}, which costs USD {value:,.0f} a week more."
-        yield f"Knowing prices beforehand would save USD {record['perfect_information_value_usd']:,.0f} a week."
+            yield f"Planning for mean prices gives {ships(naive)}, at USD {value:,.0f} a week more."
+        foresight_usd = record["perfect_information_value_usd"]
+        yield f"Knowing prices beforehand would save USD {foresight_usd:,.0f} a week."
 
 
 def changes(record: Record) -> Iterator[str]:
@@ -62,6 +63,8 @@ def changes(record: Record) -> Iterator[str]:
         now = next(p["mean_usd_per_t"] for p in record["prices"] if p["name"] == study["carbon"])
         nearest = sorted(found, key=lambda change: abs(change["usd_per_t"] - now))[:_MOST_CHANGES]
         for change in sorted(nearest, key=lambda change: change["usd_per_t"]):
-            yield f"{title}: from about USD {change['usd_per_t']:,.0f} a tonne, {ships(change['to'])} is best."
+            usd, best = change["usd_per_t"], ships(change["to"])
+            yield f"{title}: from about USD {usd:,.0f} a tonne, the best fleet is {best}."
         if not found:
-            yield f"{title}: one fleet is best up to USD {study['carbon_price'][-1]['usd_per_t']:,.0f} a tonne."
+            usd = study["carbon_price"][-1]["usd_per_t"]
+            yield f"{title}: one fleet is best from 0 to USD {usd:,.0f} a tonne."

@@ -9,7 +9,6 @@ from slowsteam.studies.plan.deployment import Deployment, Sizing
 
 # Of two equal plans, the one with fewer ships wins.
 _TIE_USD_PER_SHIP = 1e-6
-_MILP_SECONDS = 60
 
 Choices = Sequence[Sequence[Deployment]]
 
@@ -85,33 +84,21 @@ def _one_class(choices: Choices, wishes: list[Deployment], available: int) -> Al
 def _several_classes(
     choices: Choices, wishes: list[Deployment], available: Sequence[float]
 ) -> Allocation | None:
-    from scipy.optimize import Bounds, LinearConstraint, milp
-    from scipy.sparse import coo_array
+    from slowsteam.engine.programme import Programme
 
     options = [deployment for options in choices for deployment in options]
     service = np.repeat(np.arange(len(choices)), [len(options) for options in choices])
-    each = np.arange(len(options))
     regret_usd = (
         np.array([_rank(d) for d in options]) - np.array([_rank(w) for w in wishes])[service]
     )
-    ships = coo_array(
-        ([float(d.ships) for d in options], ([d.sizing.class_index for d in options], each)),
-        shape=(len(available), len(options)),
-    )
-    result = milp(
-        regret_usd,
-        integrality=np.ones(len(options), dtype=int),
-        bounds=Bounds(0, 1),
-        constraints=[
-            LinearConstraint(coo_array((np.ones(len(options)), (service, each))), 1, 1),
-            LinearConstraint(ships, ub=np.array(available, dtype=float)),
-        ],
-        options={"mip_rel_gap": 0, "time_limit": _MILP_SECONDS},
-    )
-    if result.status == 2:
+    programme = Programme()
+    taken = programme.variables(regret_usd, high=1, whole=True)
+    programme.add(programme.equal(np.ones(len(choices)))[service], taken)
+    classes = programme.at_most(available)[[d.sizing.class_index for d in options]]
+    programme.add(classes, taken, [d.ships for d in options])
+    if (answer := programme.solve(gap=0)) is None:
         return None
-    if result.x is None or result.fun is None or result.mip_dual_bound is None:
-        raise RuntimeError(f"HiGHS found no allocation: {result.message}")
-    picks = [options[index] for index in np.flatnonzero(result.x > 0.5)]
-    gap_usd = max(result.fun - result.mip_dual_bound, 0)
-    return Allocation(picks, sum(pick.bound_usd for pick in picks) - gap_usd)
+    picks = [options[index] for index in np.flatnonzero(answer.values > 0.5)]
+    return Allocation(
+        picks, sum(pick.bound_usd for pick in picks) - max(answer.cost - answer.bound, 0)
+    )

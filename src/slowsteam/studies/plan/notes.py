@@ -106,7 +106,7 @@ def _of_passages(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]
 
 def _of_legs(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
     if setting.scenario.cargo.demand or any(s.mixed_classes for s in setting.scenario.services):
-        yield "Cargo and mixed_classes are for `fleet`. A plan has fixed stays, and one class a service."
+        yield "Cargo and mixed_classes are for fleet studies, and have no effect on a plan."
     usual = setting.passages.closed_to(None)
     blind, lines = [], []
     for sailing in sailings:
