@@ -171,6 +171,12 @@ def changed(index, text):
         (CLEAN.replace("nm", "B24 consumption"), "'B24 consumption' holds fuel of no known kind"),
         (CLEAN.replace("nm", "sea_HFO_t").replace("2400", "2400000"), "check the unit"),
         (CLEAN.replace("nm", "shore_power_hours"), "2400 hours of shore power in a stay of 35.5"),
+        *(
+            (CLEAN.replace("nm", header), "holds fuel of no known kind")
+            for header in ("sea_B24_t", "Fuel oil (mt)", "HFO (kg)", "VLSFO 0.5% (mt)")
+        ),
+        (CLEAN.replace("nm", "ME HFO,Total HFO").replace("2400", "5,6"), "which would count twice"),
+        (CLEAN.replace("nm", "locode").replace("2400", "SGSIN"), "is Singapore, and not 'Lisbon'"),
         (CLEAN.replace("departure", "left"), "has no column 'departure'"),
         (
             CLEAN.replace('"', "").replace("nm", "notes").replace("2400", '"rough'),
@@ -184,6 +190,43 @@ def test_a_fault_is_refused_with_its_row(text, expected):
         accounted(text)
     assert "log.csv" in str(error.value)
     assert expected in str(error.value)
+
+
+@pytest.mark.parametrize(
+    ("text", "purpose"),
+    [
+        ("Loading bunkers", "bunkering"),
+        ("Crew embarkation", "crew change"),
+        ("Awaiting cargo", "transit"),
+        ("Cargo: none", "transit"),
+        ("STS discharge", "ship-to-ship"),
+        ("Bunkering + Loading", "cargo"),
+        ("Discharge at berth, ship-to-ship bunkering", "cargo"),
+    ],
+)
+def test_purposes_in_other_words(text, purpose):
+    result = accounted(hops("Rotterdam", f"Casablanca:{text}", "Genoa"))
+    assert result["calls"][1]["purpose"] == purpose
+    assert any(f"{text!r} as {purpose}" in note for note in result["notes"])
+
+
+def test_a_ships_number_decides_and_a_doubtful_name_is_refused():
+    first, last = hops("Oslo", "Riga")
+    one = accounted([first | {"ship": "Alpha", "imo": 1}, last | {"ship": "ALPHA", "imo": 1}])
+    assert [(own["ship"], own["nm"]) for own in one["ships"]] == [("Alpha", 3000)]
+    with pytest.raises(InputError, match="row 3: 'ALPHA' may or may not be the 'Alpha' above"):
+        accounted([first | {"ship": "Alpha"}, last | {"ship": "ALPHA"}])
+
+
+def test_stocks_and_expected_times_are_not_taken_for_what_happened():
+    extra = {
+        "ETA": "2020-01-01",
+        "HFO ROB (mt)": 900,
+        "Cargo (mt)": 5000,
+        "Fresh water consumed": 9,
+    }
+    result = accounted(hops("Oslo", "Riga", **extra))
+    assert (result["fuel_t"], result["start"][:4]) == (120, "2026")
 
 
 def test_all_wrong_rows_are_listed_at_once():
@@ -323,6 +366,7 @@ def test_cargo_heating_is_added_with_a_note_unless_set():
             "row 5: departs from ESVGO, but row 4 arrives at ESBIO",
         ),
         ("2026-01-03,12:00", "2026-01-03,00:00", "row 6: has the time of the report before it"),
+        ("ESBIO,PTLIS,Departure", "GBSOU,ESBIO,Departure", "row 5: departs from GBSOU"),
         (",300,", ",3000,", "row 3: Southampton to Bilbao is 3,000 nm in 24.0 hours"),
     ],
 )

@@ -23,7 +23,9 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "account.md", "fleet.md", "plan.md", "scenario.md", "sea.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "account.md", "fleet.md", "plan.md", "scenario.md", "sea.md"]
+)
 def test_commands_and_code_run(page, cli):
     Path("scenario.toml").write_text("\n".join(blocks(page, "toml")), encoding="utf-8")
     lines = [shlex.split(line, True) for b in blocks(page, "sh") for line in b.splitlines()]

@@ -91,7 +91,7 @@ def plan(
 @app.command()
 def account(
     scenario: Annotated[
-        Path, Argument(help="A TOML or JSON scenario, or just a CSV log.", readable=False)
+        Path, Argument(help="A TOML or JSON scenario, or just a log.", readable=False)
     ],
     calls: Annotated[
         Path | None,
@@ -106,7 +106,7 @@ def account(
     out: Out = None,
 ) -> None:
     """Account for voyages: fuel, emissions, ETS, FuelEU and CII."""
-    is_log = calls is None and scenario.suffix.lower() in (".csv", ".tsv", ".txt")
+    is_log = calls is None and scenario.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx")
     with explained():
         asked = _scenario(None if is_log else scenario, settings, avoid, allow)
         result = slowsteam.account(asked, scenario if is_log else calls)

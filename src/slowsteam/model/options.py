@@ -2,11 +2,21 @@
 
 import codecs
 import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
-from slowsteam.model.base import ByName, Frozen, FrozenDict, Miles, Name, Number, Usd, Whole
+from slowsteam.model.base import (
+    ByName,
+    Frozen,
+    FrozenDict,
+    Miles,
+    Name,
+    Number,
+    Refusal,
+    Usd,
+    Whole,
+)
 from slowsteam.model.geography import Date
 
 Rating = Literal["A", "B", "C", "D", "E"]
@@ -57,6 +67,15 @@ class Ship(Frozen):
     banked_t: _Tonnes = 0.0
     borrowed_t: _Tonnes = 0.0
     penalty_years: Annotated[Whole, Field(ge=0, le=100)] = 0
+
+    @model_validator(mode="after")
+    def _in_a_pool(self) -> Self:
+        if self.pooled_balance_t and not self.pool:
+            raise Refusal("is missing, and pooled_balance_t needs it. Name the pool.", "pool")
+        for year in self.pooled_balance_t:
+            if not (len(year) == 4 and year.isdecimal()):
+                raise Refusal("is not a year. Write one such as 2026.", "pooled_balance_t", year)
+        return self
 
 
 class AccountOptions(Frozen):

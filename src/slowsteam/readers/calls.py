@@ -10,16 +10,20 @@ import polars as pl
 from slowsteam.arrays import Bools, Floats, Ints
 from slowsteam.errors import InputError, show
 from slowsteam.model.scenario import Scenario
-from slowsteam.readers import log
+from slowsteam.readers import fuel_columns, log
+from slowsteam.readers.fuel_columns import FuelHeaders
 from slowsteam.readers.table import Column, Table, TableFile
 from slowsteam.readers.times import Times, joined
 from slowsteam.sea.places import Places
+from slowsteam.sea.ports import gazetteer
+from slowsteam.sea.sphere import distance_nm, to_xyz
 
 _CLOCKS = ("", " utc", " gmt", " lt", " local", " local time")
 _EVENTS = {
-    "arrival": ("arrival", "arrived", "arrive", "arr", "ata", "eta", "到港时间", "抵港时间"),
-    "departure": ("departure", "departed", "depart", "dep", "atd", "etd", "sailed", "离港时间"),
+    "arrival": ("arrival", "arrived", "arrive", "arr", "ata", "到港时间", "抵港时间"),
+    "departure": ("departure", "departed", "depart", "dep", "atd", "sailed", "离港时间"),
 }
+_SAME_PORT_NM = 100
 _YES, _NO = ("yes", "y", "true", "1", "1.0", "x"), ("no", "n", "false", "0", "0.0", "none")
 
 
@@ -34,16 +38,21 @@ def _miles(*names: str) -> Column:
 
 SHIP_COLUMNS = {
     "ship": Column(aliases=("vessel", "ship name", "vessel name", "船名")),
-    "imo": Column(aliases=("imo no", "imo number", "mmsi")),
+    "imo": Column(aliases=("imo no", "imo number")),
+    "mmsi": Column(),
     "purpose": Column(aliases=("purpose of call", "call purpose", "activity", "reason")),
 }
 COLUMNS = {
     **SHIP_COLUMNS,
-    "ship_class": Column(aliases=("class", "vessel class")),
+    "ship_class": Column(aliases=("vessel class",)),
     "port": Column(aliases=("port name", "port of call", "location", "港口")),
     "locode": Column(aliases=("un/locode", "unloco", "port code")),
     "country": Column(aliases=("port country", "country code")),
     **{e: _timed(e, "{}", "{} date", "{} date time", "date of {}") for e in _EVENTS},
+    **{
+        f"{e}_expected": Column("other", aliases=tuple(f"et{e[0]}{c}" for c in _CLOCKS))
+        for e in _EVENTS
+    },
     **{f"{e}_time": _timed(e, "{} time", "time of {}") for e in _EVENTS},
     "nm": _miles(
         "distance", "dist", "miles", "nautical miles", "distance to next", "distance to next port"
@@ -61,16 +70,21 @@ COLUMNS = {
 def read_calls(
     file: TableFile, scenario: Scenario, places: Places, fuels: Sequence[str], notes: list[str]
 ) -> log.Log:
-    headers = log.FuelHeaders(fuels)
+    headers = FuelHeaders(fuels)
     table = file.read(COLUMNS, headers)
+    for event in _EVENTS:
+        # Expected times serve only where there is no column of actual ones.
+        if f"{event}_expected" in table.cells and not table.cells.keys() & {event, f"{event}_time"}:
+            table.cells[event] = table[f"{event}_expected"]
+            table.headers[event] = table.headers[f"{event}_expected"]
     for needed in (
         ("port", "locode"),
         ("arrival", "arrival_time"),
         ("departure", "departure_time"),
     ):
         if not table.cells.keys() & set(needed):
-            seen = show(", ".join([*table.headers.values(), *table.passed_over]))
-            problem = f"has no column {needed[0]!r}, only {seen}. Name port, arrival and departure."
+            seen = ", ".join([*table.passed_over, *table.headers.values()][:12])
+            problem = f"has no column {needed[0]!r}, only {seen}. Rename one."
             raise InputError(problem, source=table.source)
     if table.passed_over:
         notes.append(
@@ -84,7 +98,12 @@ def read_calls(
     times = _times(table, scenario, [zones[port] for port in ports], notes)
     names = log.ships(table, notes)
     order = log.sailing_order(names, np.fmin(*times), table, notes)
-    cells = {"ship": names, "port": ports, "purpose": log.purposes(table), "line": table.lines}
+    cells = {
+        "ship": names,
+        "port": ports,
+        "purpose": log.purposes(table, notes),
+        "line": table.lines,
+    }
     stops = pl.DataFrame(cells | {"arrival_s": times[0], "departure_s": times[1]})[order]
     sails = log.same_ship_next(stops["ship"].to_list())
     _check_times(stops, sails, table.source)
@@ -104,9 +123,19 @@ def _ports(table: Table, places: Places) -> tuple[list[str], frozenset[str]]:
             qualified = f"{name}, {country}" if country and not places.is_own(name or "") else name
             texts[key] = text = code or qualified or ""
             try:
-                places.coded(text) if code else places[text]
+                place = places.coded(text) if code else places[text]
             except InputError as error:
                 raise table.fault(index, error.problem) from None
+            if code and name and place.lonlat and (named := gazetteer().candidates(name)):
+                apart_nm = distance_nm(
+                    to_xyz([port.lonlat for port in named]), to_xyz(place.lonlat)
+                )
+                if apart_nm.min() > _SAME_PORT_NM and place.country not in {
+                    p.country for p in named
+                }:
+                    raise table.fault(
+                        index, f"{show(code)} is {place.name}, and not {show(name)}. Correct one."
+                    )
     return [texts[key] for key in keys], frozenset(key[0] for key in texts if key[0])
 
 
@@ -162,7 +191,7 @@ def _check_times(stops: pl.DataFrame, sails: Bools, source: str) -> None:
 
 def _spans(
     table: Table,
-    headers: log.FuelHeaders,
+    headers: FuelHeaders,
     stops: pl.DataFrame,
     order: Ints,
     sails: Bools,
@@ -197,7 +226,9 @@ def _spans(
         "eca_nm": np.nan,
         "shore_hours": plugged_hours,
         "shore_kwh": log.amounts(table, "shore_power_kwh", 1e8)[order],
-        "reported": _reported([entry for entry in fuel if entry[0].stage == "port"], len(each)),
+        "reported": fuel_columns.reported(
+            [entry for entry in fuel if entry[0].stage == "port"], len(each)
+        ),
     }
     legs = stays | {
         "at_sea": True,
@@ -207,10 +238,12 @@ def _spans(
         "eca_nm": eca_nm,
         "shore_hours": np.nan,
         "shore_kwh": np.nan,
-        "reported": _reported([entry for entry in fuel if entry[0].stage != "port"], len(each)),
+        "reported": fuel_columns.reported(
+            [entry for entry in fuel if entry[0].stage != "port"], len(each)
+        ),
     }
     leg_span = len(each) + np.cumsum(sails) - 1
-    burns = log.burns(fuel, lambda column: each if column.stage == "port" else leg_span)
+    burns = fuel_columns.burns(fuel, lambda column: each if column.stage == "port" else leg_span)
     return pl.concat([pl.DataFrame(stays), pl.DataFrame(legs).filter(sails)]), burns
 
 
@@ -230,18 +263,6 @@ def _check_legs_lead_somewhere(
         notes.append(
             f"A distance beyond a ship's first or last call in {table.source} is not used."
         )
-
-
-def _reported(columns: Sequence[tuple[log.FuelColumn, Floats]], count: int) -> Ints:
-    """A row with any figure for the stage reports every engine that has a column for it."""
-    filled, bits = np.zeros(count, dtype=bool), 0
-    for column, tonnes in columns:
-        filled |= ~np.isnan(tonnes)
-        if column.engine in log.ESTIMATED_ENGINES:
-            bits |= 1 << log.ESTIMATED_ENGINES.index(column.engine)
-        elif not column.engine:
-            bits = log.ALL_REPORTED
-    return filled * bits
 
 
 def _shore_hours(table: Table, order: Ints, stay_hours: Floats) -> Floats:

@@ -1,16 +1,18 @@
 """What ships did, in one form, whatever kind of file told it."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import unicodedata
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import polars as pl
 
 from slowsteam.arrays import Bools, Floats, Ints
 from slowsteam.errors import InputError, show
-from slowsteam.readers.table import Column, Table
+from slowsteam.readers.table import Table
+from slowsteam.sea.names import fold
 
 # A span's reported engines are bits in this order. Fuel of no named engine stands for them all.
 ESTIMATED_ENGINES = ("main", "aux", "boiler")
@@ -70,15 +72,28 @@ def amounts(table: Table, name: str, most: float) -> Floats:
 
 
 def ships(table: Table, notes: list[str]) -> list[str]:
-    """Each row's ship. An empty cell repeats the one above, as merged cells leave it."""
-    names = table["ship"] if any(table["ship"]) else table["imo"]
-    if not any(names):
-        return [""] * len(names)
-    if names[0] is None:
+    """Each row's ship. Its number decides, and an empty row repeats the ship above."""
+    numbers = table["imo"] if any(table["imo"]) else table["mmsi"]
+    keys = list(zip(table["ship"], numbers, strict=True))
+    by_number = {number: name for name, number in reversed(keys) if name and number}
+    names: dict[tuple[str | None, str | None], str | None] = {}
+    spelt: dict[str, tuple[str, str | None]] = {}
+    for name, number in dict.fromkeys(keys):
+        own = by_number.get(number) or name or number
+        names[name, number] = own = own and unicodedata.normalize("NFC", own)
+        first, first_number = spelt.setdefault(fold(own or ""), (own or "", number))
+        if own and (first != own or (number and first_number and number != first_number)):
+            problem = f"{show(own)} may or may not be the {show(first)} above."
+            raise table.fault(
+                keys.index((name, number)), f"{problem} Give each ship one name and number."
+            )
+    if not any(names.values()):
+        return [""] * len(keys)
+    if names[keys[0]] is None:
         raise table.fault(0, "names no ship, though later rows do. Fill it in.")
-    if None in names:
+    if None in names.values():
         notes.append(f"Rows of {table.source} that name no ship are taken as the ship above.")
-    return pl.Series(names, dtype=pl.String).forward_fill().to_list()
+    return pl.Series([names[key] for key in keys], dtype=pl.String).forward_fill().to_list()
 
 
 def sailing_order(names: Sequence[str], time_s: Floats, table: Table, notes: list[str]) -> Ints:
@@ -100,127 +115,36 @@ def same_ship_next(names: Sequence[str]) -> Bools:
     return np.asarray((ship == ship.shift(-1)).fill_null(False).to_numpy(), dtype=bool)
 
 
+# Within one phrase the first of these wins: "loading bunkers" is no cargo work.
 _PURPOSES = {
-    "cargo": r"cargo|load|discharg|passenger|embark|commercial|laden|trans.?ship",
     "crew change": r"crew",
     "bunkering": r"bunker|refuel",
-    "stores": r"store|suppl|provision",
-    "repair": r"repair|dock|yard|maintenance",
+    "stores": r"store|suppl|provision|slop|sludge|garbage",
+    "repair": r"repair|dry.?dock|yard|maintenance",
     "distress": r"distress|emergenc|assistance|rescue|\bsar\b",
     "shelter": r"shelter|weather",
     "ship-to-ship": r"\bsts\b|ship.to.ship",
-    "transit": r"transit|canal|anchor|wait|idle|lay.?up|order",
+    "transit": r"transit|canal|anchor|wait|idle|lay.?up|order|\b(?:no|non|none|not|without)\b",
+    "cargo": r"cargo|load|discharg|passenger|embark|commercial|trans.?ship",
 }
-# "No cargo" and "STS loading" name cargo, and are still no work in a port of call.
-_NO_CARGO = re.compile(r"\b(?:no|non|not|without)\W*(?:cargo|commercial)")
 
 
-def purposes(table: Table) -> list[str]:
+def purposes(table: Table, notes: list[str]) -> list[str]:
+    """A stop is for cargo if any phrase of its purpose says so."""
     found: dict[str | None, str] = {None: "cargo"}
-    for index, text in enumerate(table["purpose"]):
-        if text not in found:
-            plain = _NO_CARGO.sub("transit", text.casefold().replace("_", " "))
-            named = [name for name, pattern in _PURPOSES.items() if re.search(pattern, plain)]
-            if not named:
-                problem = (
-                    f"{show(text)} is not a known purpose. Use one of: {', '.join(_PURPOSES)}."
-                )
-                raise table.fault(index, f"{table.headers['purpose']}: {problem}")
-            found[text] = "ship-to-ship" if "ship-to-ship" in named else named[0]
+    for text in dict.fromkeys(filter(None, table["purpose"])):
+        phrases = re.split(r"[+/,;&]| and ", text.casefold().replace("_", " "))
+        named = [
+            next((k for k, p in _PURPOSES.items() if re.search(p, own)), "") for own in phrases
+        ]
+        if not any(named):
+            problem = f"{show(text)} is not a known purpose. Use one of: {', '.join(_PURPOSES)}."
+            raise table.fault(
+                table["purpose"].index(text), f"{table.headers['purpose']}: {problem}"
+            )
+        found[text] = "cargo" if "cargo" in named else next(filter(None, named))
+    if read := [
+        f"{text!r} as {own}" for text, own in found.items() if text and text.casefold() != own
+    ]:
+        notes.append(f"Only cargo makes a port of call. Purposes are read so: {'; '.join(read)}.")
     return [found[text] for text in table["purpose"]]
-
-
-class FuelColumn(NamedTuple):
-    """``stage`` and ``engine`` are empty, and ``fuel`` None, if the header does not tell."""
-
-    stage: str
-    engine: str
-    fuel: str | None
-
-
-_STAGES = {"sea": r"sea|leg|voyage|sailing|steaming", "port": r"port|berth|stay|harbou?r"}
-_ENGINES = {
-    "heating": r"cargo heating",
-    "main": r"me|m e|main",
-    "aux": r"ae|a e|aux|auxiliary|auxiliaries|generators?",
-    "boiler": r"boilers?|blr",
-    "other": r"inert gas|incinerator",
-}
-_CONSUMED = r"consumption|consumed|cons|burnt|burned|used"
-_FILLERS = rf"{_CONSUMED}|fuel|engines?|at|in|t|mt|tonnes|tons|metric"
-# Trade names, and the OVD's letters.
-_FUEL_ALIASES = {
-    **dict.fromkeys(("hsfo", "ifo", "ifo380"), "HFO"),
-    **dict.fromkeys(("lsmgo", "gasoil"), "MGO"),
-    "fame": "biodiesel",
-    "b100": "biodiesel",
-    "lpgp": "propane",
-    "lpgb": "butane",
-    "m": "methanol",
-    "e": "bio-ethanol",
-}
-
-
-class FuelHeaders:
-    """Finds fuel in headers such as sea_HFO_t, MGO in port (mt) or ME_Consumption_LNG."""
-
-    def __init__(self, fuels: Iterable[str]) -> None:
-        self._fuels = _FUEL_ALIASES | {re.sub(r"[\W_]", "", f.casefold()): f for f in fuels}
-        self.found: dict[str, FuelColumn] = {}
-
-    def __call__(self, header: str) -> Column | None:
-        words = re.sub(r"[\W_]+", " ", header.casefold())
-        consumed = re.search(rf"\b(?:{_CONSUMED})\b", words)
-        stage, words = _taken(_STAGES, words)
-        engine, words = _taken(_ENGINES, words)
-        rest = re.sub(rf"\b(?:{_FILLERS})\b| ", "", words)
-        fuel = self._fuels.get(rest) if len(rest) > 1 or consumed else None
-        # Fuel of an unknown kind must not be passed over. Other things are consumed too.
-        unknown = (
-            consumed or re.search(r"\bfuel\b.*\b(?:m?t|tonnes|tons)\b", words)
-        ) and not re.search(r"water|oil|lub|kwh|power|electric|bdn|type|day|rate|sfoc", rest)
-        if not (fuel or unknown):
-            return None
-        self.found[header] = FuelColumn(stage, engine, fuel)
-        return Column("number")
-
-    def tonnes(self, table: Table) -> list[tuple[FuelColumn, Floats]]:
-        columns = []
-        for header, column in self.found.items():
-            values = amounts(table, header, 50_000)
-            if column.fuel:
-                columns.append((column, values))
-            elif (values > 0).any():
-                raise table.fault(
-                    int((values > 0).argmax()),
-                    f"{show(header)} holds fuel of no known kind. Name the fuel in the header, as "
-                    "in sea_VLSFO_t, and add it under [fuels] if it is not built in.",
-                )
-        return columns
-
-
-def _taken(patterns: Mapping[str, str], words: str) -> tuple[str, str]:
-    for name, pattern in patterns.items():
-        rest, count = re.subn(rf"\b(?:{pattern})\b", " ", words)
-        if count:
-            return name, rest
-    return "", words
-
-
-def burns(
-    columns: Iterable[tuple[FuelColumn, Floats]], span: Callable[[FuelColumn], Ints]
-) -> pl.DataFrame:
-    """The tonnes above zero, each on the span that its column gives for its row."""
-    schema = {"span": pl.Int64, "engine": pl.String, "fuel": pl.String, "tonnes": pl.Float64}
-    frames = [pl.DataFrame(schema=schema)]
-    for column, tonnes in columns:
-        engine = column.engine if column.engine in ESTIMATED_ENGINES else "other"
-        kept = tonnes > 0
-        cells = {
-            "span": span(column)[kept],
-            "engine": engine,
-            "fuel": column.fuel,
-            "tonnes": tonnes[kept],
-        }
-        frames.append(pl.DataFrame(cells, schema=schema))
-    return pl.concat(frames)

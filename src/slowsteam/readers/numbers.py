@@ -1,6 +1,7 @@
 """Numbers as spreadsheets write them: decimal commas and thousands separators."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from slowsteam.errors import show
@@ -21,7 +22,7 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 def _readings(text: str) -> dict[str, float]:
     """The text's value under each decimal mark with which it is a number."""
-    text = text.translate(_SPACERS)
+    text = unicodedata.normalize("NFKC", text).translate(_SPACERS)
     return {
         mark: float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
         for mark, pattern in _PATTERNS.items()

@@ -11,8 +11,9 @@ import polars as pl
 from slowsteam.arrays import Bools, Floats, Ints
 from slowsteam.errors import InputError
 from slowsteam.model.scenario import Scenario
-from slowsteam.readers import log
+from slowsteam.readers import fuel_columns, log
 from slowsteam.readers.calls import SHIP_COLUMNS
+from slowsteam.readers.fuel_columns import FuelColumn, FuelHeaders
 from slowsteam.readers.table import Column, Table, TableFile
 from slowsteam.readers.times import Times, joined
 from slowsteam.sea.places import Places
@@ -36,7 +37,7 @@ _ROUNDING_T = 0.006
 def read_ovd(
     file: TableFile, scenario: Scenario, places: Places, fuels: Sequence[str], notes: list[str]
 ) -> log.Log:
-    headers = log.FuelHeaders(fuels)
+    headers = FuelHeaders(fuels)
     table = file.read(
         COLUMNS, lambda h: Column("number") if h.upper().endswith("_ROB") else headers(h)
     )
@@ -52,14 +53,13 @@ def read_ovd(
     first = np.roll(last, 1)
     hours = _hours(table, order, end_s[order], first, notes)
 
-    stops, purposes = _Stops(table, places), log.purposes(table)
+    stops, purposes = _Stops(table, places), log.purposes(table, notes)
     bounds = np.append(np.flatnonzero(first), len(order))
     for begin, end in itertools.pairwise(bounds):
         rows = order[begin:end].tolist()
         stops.add(names[rows[0]], rows, end_s, purposes)
     fuel = [(column, tonnes[order]) for column, tonnes in headers.tonnes(table)]
     fuel = _with_cargo_heating(fuel, table, order, first, scenario, notes)
-    filled = np.any([~np.isnan(tonnes) for _, tonnes in fuel] or [np.zeros(len(order))], axis=0)
     nm, at_sea = log.amounts(table, "Distance", 30_000)[order], np.array(stops.at_sea)
     if at_sea.any() and np.isnan(nm[at_sea]).all():
         raise InputError("has no Distance at sea. Fill in that column.", source=table.source)
@@ -79,9 +79,9 @@ def read_ovd(
             order
         ],
         "shore_kwh": log.amounts(table, "Shore_Side_Electricity_Reception", 1e8)[order],
-        "reported": filled * log.ALL_REPORTED,
+        "reported": fuel_columns.reported(fuel, len(order)),
     }
-    burns = log.burns(fuel, lambda _: np.arange(len(order)))
+    burns = fuel_columns.burns(fuel, lambda _: np.arange(len(order)))
     frame = pl.DataFrame(stops.stops, infer_schema_length=None)
     return log.Log(table.source, frame, pl.DataFrame(spans), burns, frozenset(frame["port"]))
 
@@ -120,6 +120,10 @@ class _Stops:
         in_port = re.search("port|berth", self._table["Event"][rows[0]] or "", re.IGNORECASE)
         at_sea = moves[0] == "arrival" if moves else not in_port
         self._open(ship, rows[0], "from", np.nan)
+        for row in rows if not moves else ():
+            if self._ends["from"][row] != self._ends["from"][rows[0]]:
+                problem = "is on another voyage, but no report is an Arrival or a Departure."
+                raise self._table.fault(row, f"{problem} Add those, or name the events so.")
         for row, event in zip(rows, events, strict=True):
             self.of_report.append(len(self.stops) - 1)
             self.at_sea.append(at_sea)
@@ -141,7 +145,10 @@ class _Stops:
     def _open(self, ship: str, row: int, end: str, arrival_s: float) -> None:
         stop: dict[str, Any] = {"ship": ship, "port": self._port(row, end), "purpose": "cargo"}
         stop |= {"line": self._table.lines[row], "arrival_s": arrival_s, "departure_s": np.nan}
-        self.stops.append(stop | {"or_port": self._ends["from"][row]})
+        # It is the next voyage that is named, if that starts elsewhere than this one did.
+        start = self._ends["from"][row]
+        is_next = bool(self.stops) and start != self.stops[-1]["port"]
+        self.stops.append(stop | {"or_port": start if is_next else ""})
 
     def _leave(self, row: int, departure_s: float) -> None:
         """Some ships already name the next voyage as they arrive, so the departure decides."""
@@ -165,13 +172,13 @@ def _event(text: str | None) -> str:
 
 
 def _with_cargo_heating(
-    fuel: list[tuple[log.FuelColumn, Floats]],
+    fuel: list[tuple[FuelColumn, Floats]],
     table: Table,
     order: Ints,
     first: Bools,
     scenario: Scenario,
     notes: list[str],
-) -> list[tuple[log.FuelColumn, Floats]]:
+) -> list[tuple[FuelColumn, Floats]]:
     """Some ships report cargo heating beside the boiler's fuel, and some as a part of it."""
     heating = [(c, t) for c, t in fuel if c.engine == "heating" and (t > 0).any()]
     others = [(column, tonnes) for column, tonnes in fuel if column.engine != "heating"]

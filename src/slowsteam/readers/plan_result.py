@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from slowsteam.errors import InputError
-from slowsteam.readers import log
+from slowsteam.readers import fuel_columns, log
 
 Record = Mapping[str, Any]
 
@@ -37,7 +37,7 @@ def read_plan(record: Record, source: str) -> log.Log:
         frame = pl.DataFrame(spans, infer_schema_length=None).with_columns(
             pl.col("stay_hours").fill_null(0)
         )
-        none = log.burns((), lambda _: np.zeros(0, np.intp))
+        none = fuel_columns.burns((), lambda _: np.zeros(0, np.intp))
         return log.Log(
             source,
             pl.DataFrame(stops),

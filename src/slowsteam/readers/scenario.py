@@ -58,7 +58,11 @@ def load(path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None)
     """
     path = Path(path)
     origin = Origin(str(path), path.parent, [path])
-    return _scenario(read_document(path, origin.notes), origin, changes or {})
+    document = read_document(path, origin.notes)
+    if "input_sha256" in document:
+        problem = "is a result. Name its scenario; account takes a plan's result with --calls."
+        raise InputError(problem, source=str(path))
+    return _scenario(document, origin, changes or {})
 
 
 def from_changes(changes: Mapping[str, Any]) -> Scenario:

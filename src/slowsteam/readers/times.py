@@ -80,7 +80,7 @@ class Times:
         self._texts = pl.Series(
             [text for texts in columns.values() for text in texts], dtype=pl.String
         )
-        text = self._texts.str.to_lowercase()
+        text = self._texts.str.normalize("NFKC").str.to_lowercase()
         for pattern, replacement in _TIDYING:
             text = text.str.replace_all(pattern, replacement)
         parts = text.str.extract_groups(_PATTERN).struct.unnest()

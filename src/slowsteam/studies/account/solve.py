@@ -33,6 +33,8 @@ from slowsteam.studies.account.statements import Record, Statements
 from slowsteam.studies.setting import Setting
 
 _MOST_SPEED_STUDIES = 10
+# The largest engines burn about 15 t of oil an hour, or twice that of methanol.
+_MOST_T_PER_HOUR = 40
 # Places and paths do not depend on the day, but a setting needs one.
 _ANY_DAY = date(2026, 1, 1)
 
@@ -60,6 +62,9 @@ def account(scenario: Scenario, calls: str | os.PathLike[str] | None = None) -> 
         record |= _costs(record, ships, legs, stays, setting)
         record |= _what_if(booked, entries, setting)
         setting.notes += _notes(ships, booked, entries, setting)
+        greedy = pl.col("fuel_t") > _MOST_T_PER_HOUR * pl.col("hours").clip(1)
+        for row in pl.concat([own.filter(greedy)["row"] for own in (legs, stays)])[:1]:
+            setting.notes.append(f"Row {row} burns more than any ship could. Check the unit.")
         record |= {"notes": list(dict.fromkeys(setting.notes)), "legs": legs, "calls": stays}
         return AccountResult(record, entries, [*scenario._origin.files, path])
 
@@ -98,6 +103,14 @@ def _totals(
     for stage, frame in (("sea", legs), ("port", calls)):
         record[f"{stage}_hours"] = float(frame["hours"].sum())
         record |= {f"{what}_{stage}_t": float(frame[f"{what}_t"].sum()) for what in ("fuel", "co2")}
+    record["shore_kwh_estimated"] = max(
+        record["shore_kwh"] - float(spans["shore_kwh"].fill_nan(0).sum()), 0.0
+    )
+    if record["shore_kwh_estimated"] > 1:
+        setting.notes.append(
+            f"{record['shore_kwh_estimated']:,.0f} kWh of shore power are estimated from the "
+            "auxiliaries, and count under FuelEU. Give shore_power_kwh to report them."
+        )
     co2_t = entries.amounts(burns, "co2_t")
     record |= {
         f"co2_{engine}_t": float(co2_t[(burns["engine"] == engine).to_numpy()].sum())
