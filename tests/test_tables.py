@@ -124,3 +124,21 @@ def test_ship_classes_from_a_table(tmp_path):
 def test_ports_from_a_table(tmp_path):
     read = loaded(tmp_path, "Port,Country,Latitude,Longitude\nA,NA,-22.9,14.5\n", "ports")
     assert read.ports == {"A": slowsteam.Port(country="NA", lat=-22.9, lon=14.5)}
+
+
+def test_a_name_with_its_accents_saved_apart_is_the_same_name(tmp_path):
+    table = CLEAN.replace("Loop,G", "Süd,G").replace("Loop,B", "Su\u0308d,B")
+    (service,) = loaded(tmp_path, table).services
+    assert (service.name, len(service.calls)) == ("Süd", 2)
+
+
+def test_a_stray_byte_in_utf8_is_refused_by_its_line(tmp_path):
+    table = CLEAN.replace("Loop", "Süd-Öst").encode().replace(b",B,", b",B\xa0,")
+    with pytest.raises(InputError, match="line 3 is not UTF-8"):
+        loaded(tmp_path, table)
+
+
+def test_a_column_of_remarks_is_no_price(tmp_path):
+    (tmp_path / "draws.csv").write_text("VLSFO,Remarks\n500,calm\n900,war\n")
+    (tmp_path / "s.json").write_text(json.dumps(document(uncertainty={"draws": "draws.csv"})))
+    assert slowsteam.load(tmp_path / "s.json").uncertainty.draws == ({"VLSFO": 500}, {"VLSFO": 900})

@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import itertools
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -92,8 +93,12 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
     return grids
 
 
+def _tidied(text: str) -> str:
+    return unicodedata.normalize("NFC", text.replace(_ZERO_WIDTH, "").strip())
+
+
 def _filled(rows: Sequence[Sequence[Any]]) -> Iterator[Line]:
     for line, row in enumerate(rows, 1):
-        tidy = [c.replace(_ZERO_WIDTH, "").strip() if isinstance(c, str) else c for c in row]
+        tidy = [_tidied(cell) if isinstance(cell, str) else cell for cell in row]
         if tidy.count("") < len(tidy):
             yield line, tidy

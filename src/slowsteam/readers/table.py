@@ -91,7 +91,8 @@ class TableFile:
         down = itertools.zip_longest(header, *(cells for _, cells in body), fillvalue="")
         for position, (title, *cells) in enumerate(down):
             title, name = str(title), names.get(_key(title))
-            column = columns[name] if name else others(title) if others and title else None
+            is_other = title and _key(title) not in _REMARKS
+            column = columns[name] if name else others(title) if others and is_other else None
             problem = ""
             name = name or title
             if column and name in table.cells:
@@ -103,7 +104,7 @@ class TableFile:
             # A first column without a header is the row number that data frames write.
             elif not title and position:
                 _refuse_strays(table, cells)
-            elif title and _key(title) not in _REMARKS:
+            elif is_other:
                 table.passed_over.append(title)
                 problem = (
                     "" if others else f"unknown column {show(title)}. {suggest(title, columns)}"

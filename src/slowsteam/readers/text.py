@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from slowsteam.errors import InputError, suggest
@@ -41,17 +42,21 @@ def read_text(path: Path, notes: list[str], legacy: str | None = None) -> str:
         text = content.decode(encoding)
     except UnicodeDecodeError as error:
         line = content[: error.start].count(b"\n") + 1
-        if encoding != "utf-8" or content.startswith(codecs.BOM_UTF8):
+        if encoding != "utf-8" or content.startswith(codecs.BOM_UTF8) or _mostly_utf8(content):
             problem = f"line {line} is not {encoding.upper()}. Save the file again as UTF-8."
             raise InputError(problem, source=str(path)) from None
         if legacy:
             text = content.decode(legacy, errors="replace")
         else:
             text, encoding = _legacy(content)
-            notes.append(f"{path.name} is not UTF-8 (line {line}), and is read as {encoding}.")
+            notes.append(
+                f"{path.name} is not UTF-8 (line {line}), and is read as {encoding}. "
+                "If that is wrong, save it as UTF-8, or set tables.encoding for a table."
+            )
     if "\0" in text:
         raise InputError("is not a text file. Save it as UTF-8 text.", source=str(path))
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+    # Some systems save an accent apart from its letter, and one name would then be two.
+    text = unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -65,6 +70,13 @@ def _declared(content: bytes) -> str:
         if high_bytes.count(0) > len(head) / 4:
             return encoding
     return "utf-8"
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """Whether the file is UTF-8 with stray bytes. Legacy text is valid UTF-8 only by chance."""
+    text = content.decode(errors="replace")
+    strays = text.count("\ufffd")
+    return len(re.findall(r"[^\x00-\x7f]", text)) - strays > 3 * strays
 
 
 def _legacy(content: bytes) -> tuple[str, str]:

@@ -12,7 +12,7 @@ Figure = dict[str, Any]
 
 INK, MUTED, GRID = "#12344d", "#5f7282", "#e3e9ee"
 ECA_FILL, ECA_LINE = "rgba(38,166,124,0.17)", "rgba(24,128,94,0.65)"
-SERIES = ("#12344d", "#2f7fb5", "#e08a1e", "#26a67c", "#8a63b8", "#c4483f")
+SERIES = ("#12344d", "#2f7fb5", "#e08a1e", "#26a67c", "#8a63b8", "#c4483f", "#8c7b4f", "#9db4c4")
 
 
 def label(text: str) -> str:
