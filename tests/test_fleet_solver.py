@@ -149,7 +149,7 @@ def test_with_certain_prices_and_free_counts_it_is_the_best_plan(seed):
             slowsteam.fleet(slowsteam.Scenario(**case))
         return
     result = slowsteam.fleet(slowsteam.Scenario(**case))
-    assert result.bound_usd <= expected_usd * (1 + 1e-8)
+    assert expected_usd * (1 - 2e-4) <= result.bound_usd <= expected_usd * (1 + 1e-8)
     assert result.expected_total_usd == approx(expected_usd, rel=1e-4)
     assert result.expected_total_usd >= expected_usd * (1 - 1e-8)
 
@@ -158,3 +158,19 @@ def test_the_solver_prints_nothing_into_the_json(tmp_path):
     (tmp_path / "s.json").write_text(json.dumps(network(13)))
     command = [sys.executable, "-m", "slowsteam", "fleet", tmp_path / "s.json", "--json"]
     assert json.loads(subprocess.run(command, capture_output=True, check=True).stdout)["fleet"]
+
+
+@pytest.mark.parametrize("seed", range(200, 215))
+def test_the_method_for_large_networks_mixes_only_classes_with_a_speed_in_common(seed, monkeypatch):
+    case = network(seed)
+    del case["cargo"]
+    case["ship_classes"][0] |= {"speed_min_kn": 19, "available": 3}
+    case["ship_classes"][1] |= {"speed_max_kn": 18, "available": 4}
+    for service in case["services"]:
+        service["mixed_classes"] = True
+    scenario = slowsteam.Scenario(**case)
+    exact_usd = slowsteam.fleet(scenario).to_dict()["objective_usd"]
+    monkeypatch.setattr(lattice, "MOST_WORK", 0)
+    result = slowsteam.fleet(scenario).to_dict()
+    assert result["bound_usd"] <= exact_usd * (1 + 1e-7)
+    assert result["objective_usd"] == approx(exact_usd, rel=2e-3)

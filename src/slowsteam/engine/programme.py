@@ -50,6 +50,7 @@ class Answer(NamedTuple):
     cost: float
     bound: float
     duals: Floats
+    nodes: int = 0
 
 
 class Programme:
@@ -79,20 +80,19 @@ class Programme:
         self._terms.append([part.ravel() for part in np.broadcast_arrays(rows, variables, factors)])
 
     def solve(self, gap: float = 1e-9, most_nodes: int = 20_000) -> Answer | None:
-        """None if it is infeasible, or no answer is found within the nodes."""
+        """None if it is infeasible. Past the nodes, the search goes on only for a first answer."""
         (cost, low, high, whole), (limit, is_equal), matrix = self._arrays()
+        rows = LinearConstraint(matrix, np.where(is_equal, limit, -np.inf), limit)
+        given: dict[str, Any] = {"bounds": Bounds(low, high), "constraints": rows}
+        given["integrality"] = whole.astype(int)
         with _SILENCE:
-            result = milp(
-                cost,
-                integrality=whole.astype(int),
-                bounds=Bounds(low, high),
-                constraints=LinearConstraint(matrix, np.where(is_equal, limit, -np.inf), limit),
-                options={"mip_rel_gap": gap, "node_limit": most_nodes},
-            )
+            result = milp(cost, options={"mip_rel_gap": gap, "node_limit": most_nodes}, **given)
+            if result.x is None and result.status != _INFEASIBLE:
+                result = milp(cost, options={"mip_rel_gap": np.inf}, **given)
         if result.x is None or result.fun is None:
             return None
         bound = result.fun if result.mip_dual_bound is None else result.mip_dual_bound
-        return Answer(result.x, result.fun, bound, np.zeros(0))
+        return Answer(result.x, result.fun, bound, np.zeros(0), result.mip_node_count or 0)
 
     def solve_linear(self, interior: bool = False) -> Answer | None:
         """At a vertex, and with no variable held to whole numbers."""

@@ -42,7 +42,9 @@ _NOT_BURNT = re.compile(
 _FUEL_ALIASES = {
     **dict.fromkeys(("hsfo", "ifo", "ifo380", "heavyoil"), "HFO"),
     **dict.fromkeys(("lsmgo", "gasoil", "marinegasoil"), "MGO"),
-    "dieseloil": "MDO", "marinedieseloil": "MDO", "lsfo": "VLSFO",
+    "dieseloil": "MDO",
+    "marinedieseloil": "MDO",
+    "lsfo": "VLSFO",
     "fame": "biodiesel",
     "b100": "biodiesel",
     "lpgp": "propane",

@@ -20,8 +20,8 @@ from slowsteam.studies.fleet.relaxation import Relaxation
 MOST_WORK, MOST_MIXES = 1_500_000, 1500
 _CELLS_AT_ONCE = 150_000
 _LISTED, _MOST_CANDIDATES, _MOST_FLOWS = 8, 200, 8
-# What is still open after this many whole draws is left as a gap.
-MOST_REFINEMENTS = 150
+# What is still open after this many whole draws, or nodes in them, is left as a gap.
+MOST_REFINEMENTS, _MOST_NODES, _FEW_MIXES = 150, 500, 40
 
 # A constant, and each service's costs by [mix, draw].
 _Costs = tuple[float, list[Floats]]
@@ -165,18 +165,21 @@ class Lattice:
     ) -> dict[tuple[int, int], Recourse]:
         """Closes the widest gap of the fleet with the lowest bound, again and again, in place."""
         network, exact = self._network, dict[tuple[int, int], Recourse]()
-        is_open = np.ones(upper.shape, dtype=bool)
+        is_open, nodes = np.ones(upper.shape, dtype=bool), 0
         lows, highs = (
             np.array([network.objective_usd(row) for row in own]) for own in (least, upper)
         )
-        for _ in range(MOST_REFINEMENTS):
+        # A whole draw's time grows about as the square of the mixes.
+        share = min(_FEW_MIXES / sum(map(len, self._options)), 1) ** 2
+        for step in range(MOST_REFINEMENTS):
             fleet = int(lows.argmin())
             if (
                 lows[fleet] >= highs.min() * (1 - network.options.target_gap)
                 or not is_open[fleet].any()
             ):
                 break
-            if not thorough and highs.min() < math.inf:
+            spent = nodes >= _MOST_NODES or step >= max(share * MOST_REFINEMENTS, 4)
+            if (spent or not thorough) and highs.min() < math.inf:
                 break
             gaps = (upper[fleet] - least[fleet]) * np.maximum(
                 network.risk_weights(upper[fleet]), 1e-12
@@ -190,6 +193,7 @@ class Lattice:
                 least[smaller & np.isinf(highs)] = np.inf
                 lows[smaller & np.isinf(highs)] = np.inf
                 continue
+            nodes += found.nodes
             cost_usd, bound_usd = (
                 usd + self._fleet_usd[chosen[fleet]] for usd in (found.cost_usd, found.bound_usd)
             )

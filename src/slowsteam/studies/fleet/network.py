@@ -55,6 +55,8 @@ class Network:
         self.prices = Prices(setting, self.ledgers)
         self.sailings = [Sailing(loop, self.ledgers, self.prices) for loop in self.loops]
         self.cargo = Cargo(setting, self.loops)
+        for sailing in () if self.cargo.has_choice else self.sailings:
+            sailing.most_gap = self.options.target_gap
         self.least = self.cargo.least()
         self.capacity_teu = np.array([ship.capacity_teu or 0.0 for ship in ships])
         self.ship_usd = np.array([ship.cost_usd_per_week for ship in ships])

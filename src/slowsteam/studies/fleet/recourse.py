@@ -16,7 +16,9 @@ from slowsteam.studies.fleet.network import Network
 
 # HiGHS works best with numbers of about one size.
 USD = 1000.0
-_FIRST_TANGENTS, _MOST_ROUNDS, _TOLERANCE = 12, 12, 2e-8
+_FIRST_TANGENTS, _MOST_ROUNDS = 12, 12
+# A hard draw is left with a gap after this many nodes. A limit on time would not be repeatable.
+MOST_NODES = 200
 
 
 class Recourse(NamedTuple):
@@ -26,6 +28,7 @@ class Recourse(NamedTuple):
     bound_usd: float
     # What an hour of handling costs each service at the margin.
     usd_per_hour: Floats
+    nodes: int = 0
 
 
 def recourse(
@@ -36,7 +39,8 @@ def recourse(
     ship_usd: Floats | None = None,
 ) -> Recourse | None:
     """The best options and flows within the fleet, if any. ``ship_usd`` prices ships in use."""
-    least, best = network.least, None
+    least, best, nodes = network.least, None, 0
+    gap = network.options.target_gap / 10
     ship_usd = 0 * network.ship_usd if ship_usd is None else ship_usd
     options = [own[(own <= fleet).all(axis=1)] for own in options]
     if not all(len(own) for own in options):
@@ -56,8 +60,9 @@ def recourse(
         programme, teu, hours_rows, taken = _programme(
             network, options, points, spare, prices, fleet, ship_usd
         )
-        if (answer := programme.solve()) is None:
+        if (answer := programme.solve(gap, MOST_NODES)) is None:
             return best
+        nodes += answer.nodes
         picks = [answer.values[own].argmax() for own in taken]
         mixes = np.array([own[pick] for own, pick in zip(options, picks, strict=True)])
         flow = network.cargo.flow(np.maximum(answer.values[teu], 0))
@@ -71,12 +76,12 @@ def recourse(
         )
         if best is None or cost_usd < best.cost_usd:
             best = Recourse(mixes, flow, cost_usd, 0.0, np.zeros(len(mixes)))
-        best = best._replace(bound_usd=min(USD * answer.bound, best.cost_usd))
+        best = best._replace(bound_usd=min(USD * answer.bound, best.cost_usd), nodes=nodes)
         points = [
             np.column_stack([own, np.minimum(top, h)])
             for own, top, h in zip(points, spare, flow.hours, strict=True)
         ]
-        if tangent_usd - USD * answer.cost <= _TOLERANCE * tangent_usd:
+        if tangent_usd - USD * answer.cost <= gap * tangent_usd or nodes >= MOST_NODES:
             break
     if best and ship_usd.any():
         for own, pick in zip(taken, picks, strict=True):

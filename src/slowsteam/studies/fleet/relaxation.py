@@ -14,12 +14,13 @@ from slowsteam.studies.fleet.recourse import recourse
 
 
 class Relaxation:
-    """``flow`` is the best flow at mean prices, or failing that any that has room."""
+    """``flow`` is the best flow at mean prices. Unless ``fits``, the options cannot carry it."""
 
     def __init__(self, network: Network, options: Sequence[Ints]) -> None:
         self._network, self._usd_per_hour = network, np.zeros(len(options))
         limits = network.most_hours - 2e-7, network.most_teu - 1e-6
         self.flow, self.cargo_usd = network.cargo.cheapest(self._usd_per_hour, *limits)
+        self.fits = not network.cargo.has_choice
         if network.cargo.has_choice:
             for fleet in (
                 network.most,
@@ -29,6 +30,7 @@ class Relaxation:
                     network, options, network.prices.mean, fleet, network.ship_usd + 1
                 ):
                     self.flow, self._usd_per_hour = found.flow, found.usd_per_hour
+                    self.fits = fleet is network.most
                     self.cargo_usd = network.cargo.cheapest(self._usd_per_hour, *limits)[1]
                     break
 

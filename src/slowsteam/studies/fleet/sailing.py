@@ -1,11 +1,12 @@
 """The cheapest paths and speeds on one service, for many mixes of ships and draws at once.
 
 As in `plan`, a price of time parts the round trip into legs and gives a lower bound. The paths on
-either side of the price that fills the round trip are each sailed at their best speeds.
+either side of the price that fills the round trip are each sailed at their best speeds. Where that
+leaves a gap, as between Suez and the Cape, the shorter and the longer paths are searched apart.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from slowsteam.studies.fleet.prices import Prices
 _SLACK_HOURS, _NEVER = 1e-7, 1e18
 _PATH_STEPS, _SPEED_STEPS = 13, 12
 _MOST_CELLS = 400_000
+_MOST_BRANCHINGS = 4
 
 
 class Sailed(NamedTuple):
@@ -40,6 +42,8 @@ class Sailed(NamedTuple):
 class Sailing:
     def __init__(self, loop: Loop, ledgers: Sequence[Ledger], prices: Prices) -> None:
         self.loop, self._prices, self._ledgers = loop, prices, ledgers
+        # A wider gap is branched on. The bound then holds only at the hours of handling given.
+        self.most_gap = np.inf
         curves = {s: ledgers[s].curve for s in loop.classes}
         self._exponents = np.unique(np.concatenate([curve.exponents for curve in curves.values()]))
         self._min_kn, self._max_kn = np.array(
@@ -111,12 +115,50 @@ class Sailing:
         self, mix: Ints, prices: Floats, handling_hours: Floats, least_usd_per_hour: float = 0.0
     ) -> Sailed:
         """``least_usd_per_hour`` asks for a bound whose slope is at least that."""
+        cases = mix, prices, handling_hours, mix @ self.loop.barred
+        return self._branched(cases, least_usd_per_hour, _MOST_BRANCHINGS)
+
+    def _branched(self, cases: Sequence[Any], least_usd_per_hour: float, depth: int) -> Sailed:
+        mix, prices, handling_hours, barred = cases
+        sailed, tried = self._sail(mix, prices, handling_hours, barred, least_usd_per_hour)
+        if not (depth and self.loop.has_choice and self.most_gap < 1):
+            return sailed
+        way_nm = self.loop.miles.sum(axis=1)
+        quick_nm, slow_nm = way_nm[tried[0]], way_nm[tried[1]]
+        is_wide = sailed.bound_usd < sailed.cost_usd * (1 - self.most_gap)
+        wide = np.flatnonzero(is_wide & (quick_nm != slow_nm).any(axis=1))
+        if not len(wide):
+            return sailed
+        leg = np.abs(quick_nm - slow_nm)[wide].argmax(axis=1)
+        is_long = way_nm > ((quick_nm + slow_nm)[wide, leg] / 2)[:, None]
+        bounds = []
+        for side in (is_long, ~is_long):
+            shut = barred[wide] + (side & (self.loop.leg == leg[:, None]))
+            own = [*(values[wide] for values in cases[:3]), shut]
+            part = self._branched(own, least_usd_per_hour, depth - 1)
+            bounds.append(part.bound_usd)
+            better = part.cost_usd < sailed.cost_usd[wide]
+            for name in ("cost_usd", "ways", "speed_kn", "waiting_hours"):
+                getattr(sailed, name)[wide[better]] = getattr(part, name)[better]
+        least_usd = np.minimum(np.minimum(*bounds), sailed.cost_usd[wide])
+        sailed.bound_usd[wide] = np.maximum(sailed.bound_usd[wide], least_usd)
+        return sailed
+
+    def _sail(
+        self,
+        mix: Ints,
+        prices: Floats,
+        handling_hours: Floats,
+        barred: Floats,
+        least_usd_per_hour: float,
+    ) -> tuple[Sailed, list[Ints]]:
+        """Also gives the ways that were tried, of which the first two lie about the price."""
         loop, weights = self.loop, self._weights(mix, prices)
         kernel = self._kernel(mix, weights)
         stays, waits, fixed = (
             _weighted(weights, own) for own in (self._stays, self._waits, self._fixed)
         )
-        fixed += _NEVER * (mix @ loop.barred)
+        fixed += _NEVER * barred
         # Handling is spread evenly over the calls, for what the ship burns meanwhile.
         berth_usd, floor = stays.mean(axis=1), -waits.min(axis=1)
         port_usd = stays @ loop.call_hours + berth_usd * handling_hours
@@ -147,9 +189,7 @@ class Sailing:
                 low, high = np.where(late, middle, low), np.where(late, high, middle)
             prices_tried = [floor + span * np.exp(end) for end in (high, low)]
             fastest = self._least(
-                loop.miles.sum(axis=1) / kernel.max_kn[:, None]
-                + loop.delay_hours
-                + _NEVER * (mix @ loop.barred)
+                loop.miles.sum(axis=1) / kernel.max_kn[:, None] + loop.delay_hours + _NEVER * barred
             )
             choices = [*(cheapest(price)[0] for price in prices_tried), fastest]
 
@@ -186,7 +226,7 @@ class Sailing:
             * loop.trips_per_week,
             np.inf,
         )
-        return Sailed(
+        sailed = Sailed(
             weekly[0],
             weekly[1],
             slope * loop.trips_per_week,
@@ -195,6 +235,7 @@ class Sailing:
             best[2],
             waits.argmin(axis=1),
         )
+        return sailed, choices
 
     def _least(self, values: Floats) -> Ints:
         starts = self.loop.starts

@@ -6,18 +6,22 @@ rounded, and that and its neighbours are then deployed in whole ships and priced
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from slowsteam.arrays import Floats, Ints
 from slowsteam.engine.programme import Programme
 from slowsteam.errors import InfeasibleError
+from slowsteam.report.tables import listed
+from slowsteam.studies.fleet.cargo import Flow
 from slowsteam.studies.fleet.network import Network, Policy, Solved
 from slowsteam.studies.fleet.recourse import USD
 from slowsteam.studies.fleet.relaxation import Relaxation
 
 _DRAWS_AT_ONCE, _NEIGHBOURS = 25, 3
+# While the gap is wider than this, the search moves on to the best neighbour's neighbours.
+_WIDE_GAP, _MOST_MOVES = 1e-3, 5
 # Draws whose linear answer splits a ship are solved in whole ones, up to this many for a fleet.
 # The others take the best of the deployments so found.
 MOST_WHOLE_DRAWS, _FEW_WHOLE_DRAWS = 60, 4
@@ -32,15 +36,69 @@ class Transport:
             own[s.spare_hours(own) >= h]
             for s, own, h in zip(network.sailings, network.pure, network.least.hours, strict=True)
         ]
+        if not all(len(own) for own in self._pure):
+            raise network.shortage()
         self._relaxed = Relaxation(network, self._pure)
+        teams = [list(self._teams(index, own)) for index, own in enumerate(self._pure)]
+        self._pure = [np.vstack(own) for own in teams]
         columns = np.vstack(self._pure)
         self._service = np.repeat(np.arange(len(self._pure)), [len(own) for own in self._pure])
         self._class, self._ships = columns.argmax(axis=1), columns.sum(axis=1)
         is_mixed = np.array([loop.service.mixed_classes for loop in network.loops])[self._service]
         # How many ships one unit of a column's variable stands for.
         self._unit = np.where(is_mixed, 1, self._ships)
-        sizes = np.column_stack([self._service, self._ships])
-        self._sizes, self._size = np.unique(sizes, axis=0, return_inverse=True)
+        self._team_sizes = [len(team) for own in teams for team in own]
+        self._team = np.repeat(np.arange(len(self._team_sizes)), self._team_sizes)
+        if network.cargo.has_choice and (is_mixed.any() or not self._relaxed.fits):
+            self._relaxed.flow = self._flow_for_mixes()
+
+    def _teams(self, service: int, pure: Ints) -> Iterator[Ints]:
+        """The largest sets of columns that may be mixed: of one count, with a speed in common."""
+        ships = self._network.ships
+        low, high = np.array([(s.speed_min_kn, s.speed_max_kn) for s in ships])[pure.argmax(1)].T
+        if not self._network.loops[service].service.mixed_classes:
+            low = 0 * low
+        count = pure.sum(axis=1)
+        teams = {
+            frozenset(np.flatnonzero((count == n) & (low <= kn) & (kn <= high)).tolist())
+            for n, kn in zip(count, high, strict=True)
+        }
+        for team in sorted(sorted(own) for own in teams if not any(own < t for t in teams)):
+            yield pure[team]
+
+    def _flow_for_mixes(self) -> Flow:
+        """A cheap flow at mean prices, chosen together with the mixes that are to carry it."""
+        network, programme, cargo = self._network, Programme(), self._network.cargo
+        sailed = [
+            s.sail(own, np.tile(network.prices.mean, (len(own), 1)), np.full(len(own), hours))
+            for s, own, hours in zip(network.sailings, self._pure, network.least.hours, strict=True)
+        ]
+        costs = np.hstack([own.cost_usd for own in sailed])
+        costs += network.ship_usd[self._class] * self._ships
+        none, share = np.zeros(len(sailed)), self._unit / self._ships
+        (units,), _ = self._draws(programme, costs[None], 1, none, network.most)
+        usd_per_hour = np.array([np.median(own.usd_per_hour) for own in sailed])
+        usd_per_teu = cargo.usd_per_teu + usd_per_hour @ cargo.hours
+        teu, _, hours_rows, leg_rows = cargo.add_flows(programme, usd_per_teu / USD, none, none)
+        on_leg = cargo.service_of_leg[:, None] == self._service
+        programme.add(leg_rows[:, None], units, -share * network.capacity_teu[self._class] * on_leg)
+        hours = programme.variables(none, high=network.most_hours)
+        programme.add(hours_rows, hours, -1)
+        # The slowest class in use sets the hours that are left for handling.
+        used = programme.variables(0 * share, high=1, whole=True)
+        rows = programme.at_most(0 * share)
+        programme.add(rows, units, share)
+        programme.add(rows, used, -1)
+        spare = np.hstack(
+            [s.spare_hours(o) for s, o in zip(network.sailings, self._pure, strict=True)]
+        )
+        most = network.most_hours[self._service]
+        rows = programme.at_most(most - 1e-4)
+        programme.add(rows, hours[self._service])
+        programme.add(rows, used, most - spare)
+        if (answer := programme.solve(1e-4, most_nodes=500)) is None:
+            raise network.shortage()
+        return cargo.flow(np.maximum(answer.values[teu], 0))
 
     def solve(self, prices: Floats, also: Sequence[Ints] = (), thorough: bool = True) -> Solved:
         network, flow = self._network, self._relaxed.flow
@@ -55,27 +113,35 @@ class Transport:
             ).T
         wish, bound_usd = self._linear_fleet(bounds)
         fleets = [self._rounded(wish, costs.mean(axis=0))]
-        fleets += self._neighbours(fleets[0], wish) if thorough else []
-        fleets = list({tuple(fleet): fleet for fleet in [*fleets, *also]}.values())
-        most = MOST_WHOLE_DRAWS if thorough else _FEW_WHOLE_DRAWS
-        deployed = [
-            self._deployed(fleet, costs, prices, most if not i else _FEW_WHOLE_DRAWS)
-            for i, fleet in enumerate(fleets)
-        ]
-        upper = (
-            np.array([usd for usd, _ in deployed])
-            + flow.usd
-            + network.fleet_usd(np.array(fleets))[:, None]
-        )
-        order = np.argsort([network.objective_usd(row) for row in upper], kind="stable")
-        if not np.isfinite(upper[order[0]]).all():
+        fleets += [*(self._neighbours(fleets[0], wish)[:_NEIGHBOURS] if thorough else []), *also]
+        tried: dict[tuple[int, ...], tuple[Floats, Ints]] = {}
+        for _ in range(_MOST_MOVES if thorough else 1):
+            for fleet in (own for own in fleets if tuple(own) not in tried):
+                in_full = thorough and (not tried or len(prices) <= MOST_WHOLE_DRAWS)
+                most = MOST_WHOLE_DRAWS if in_full else _FEW_WHOLE_DRAWS
+                usd, mixes = self._deployed(fleet, costs, prices, most)
+                tried[tuple(fleet)] = usd + flow.usd + network.fleet_usd(fleet), mixes
+            order = sorted(tried, key=lambda own: network.objective_usd(tried[own][0]))
+            upper, mixes = tried[order[0]]
+            if network.objective_usd(upper) <= bound_usd * (1 + _WIDE_GAP):
+                break
+            fleets = self._neighbours(np.array(order[0]), wish)[: 4 * _NEIGHBOURS]
+            if np.isfinite(upper).all():
+                fleets.append(np.maximum(mixes.sum(axis=1).max(axis=0), network.owned))
+        if not np.isfinite(upper).all():
+            unlike = [
+                loop.service.name
+                for loop in network.loops
+                if loop.service.mixed_classes and np.ptp(loop.barred[loop.classes], axis=0).any()
+            ]
             raise InfeasibleError(
-                "No deployment was found in which the classes on a service share a speed and a "
-                "path. Turn off mixed_classes there."
+                "No deployment was found in which the classes on a service share a path, though "
+                f"there may be one. Turn off mixed_classes on {listed(unlike) or 'some service'}."
             )
-        policy = Policy(deployed[order[0]][1], np.zeros(len(prices), dtype=np.intp), [flow])
+        policy = Policy(mixes, np.zeros(len(prices), dtype=np.intp), [flow])
         foresight_usd = self._foresight_usd(bounds) if thorough else math.nan
-        return Solved(np.array(fleets)[order], upper[order], bound_usd, policy, foresight_usd)
+        every = np.array([tried[own][0] for own in order])
+        return Solved(np.array(order), every, bound_usd, policy, foresight_usd)
 
     def _draws(
         self,
@@ -93,10 +159,12 @@ class Transport:
         )
         whole = programme.equal(np.ones((count, len(self._pure))))
         programme.add(whole[:, self._service], units, share)
-        if len(self._sizes) > len(self._pure) and (share < 1).any():
-            taken = programme.variables(np.zeros((count, len(self._sizes))), high=1, whole=True)
+        if len(self._team_sizes) > len(self._pure) and (share < 1).any():
+            taken = programme.variables(
+                np.zeros((count, len(self._team_sizes))), high=1, whole=True
+            )
             alike = programme.equal(np.zeros(taken.shape))
-            programme.add(alike[:, self._size], units, share)
+            programme.add(alike[:, self._team], units, share)
             programme.add(alike, taken, -1)
         if need_teu.any():
             room = programme.at_most(np.tile(1e-6 - need_teu, (count, 1)) / 1000)
@@ -135,10 +203,12 @@ class Transport:
         _, ships = self._draws(programme, mean_costs[None], 1e-5, self._relaxed.flow.need_teu, 0)
         fleet = programme.variables(0 * wish, network.owned, network.most, whole=True)
         programme.add(ships, fleet, -1)
-        apart = programme.variables(np.ones(len(wish)))
+        # The number of ships in all counts too, or a ship would be added where a swap would do.
+        sums = np.vstack([np.eye(len(wish)), np.ones(len(wish))])
+        apart = programme.variables([1] * len(wish) + [2])
         for sign in (1, -1):
-            rows = programme.at_most(sign * wish)
-            programme.add(rows, fleet, sign)
+            rows = programme.at_most(sign * sums @ wish)
+            programme.add(rows[:, None], fleet, sign * sums)
             programme.add(rows, apart, -1)
         if (answer := programme.solve(1e-4)) is None:
             raise network.shortage()
@@ -153,9 +223,7 @@ class Transport:
             for f in others
             if (f >= self._network.owned).all() and (f <= self._network.most).all()
         ]
-        return sorted(others, key=lambda other: np.abs(other - wish).sum() - 1e-6 * other @ fleet)[
-            :_NEIGHBOURS
-        ]
+        return sorted(others, key=lambda other: np.abs(other - wish).sum() - 1e-6 * other @ fleet)
 
     def _foresight_usd(self, bounds: Floats) -> float:
         """A lower bound, since ships may be split."""
@@ -192,8 +260,8 @@ class Transport:
             if (answer := programme.solve_linear()) is None:
                 return usd, mixes
             values[part] = answer.values[units]
-        shares = np.zeros((len(costs), len(self._sizes)))
-        np.add.at(shares.T, self._size, (values * self._unit / self._ships).T)
+        shares = np.zeros((len(costs), len(self._team_sizes)))
+        np.add.at(shares.T, self._team, (values * self._unit / self._ships).T)
         both = np.hstack([values, shares])
         whole = np.flatnonzero(np.abs(both - np.rint(both)).max(axis=1) < 1e-6)
         mixes[whole] = self._mixes(values[whole])
