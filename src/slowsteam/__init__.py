@@ -1,6 +1,6 @@
 """Plan ships, paths and speeds under emission rules.
 
-The names below are the public interface. Every module under this package is internal.
+The names below are the public interface. Every other module under this package is internal.
 """
 
 import importlib
@@ -10,6 +10,9 @@ from slowsteam._version import __version__
 from slowsteam.errors import InfeasibleError, InputError, SlowsteamError
 
 if TYPE_CHECKING:
+    from slowsteam import formulas
+    from slowsteam.model.ais import AisColumns, AisOptions
+    from slowsteam.model.evasion import EvasionOptions, Particulars, Plume
     from slowsteam.model.fuel import Fuel
     from slowsteam.model.geography import Passage, Port, SpeedZone, Zone
     from slowsteam.model.options import AccountOptions, Law, PlanOptions, Ship, TableOptions
@@ -20,6 +23,8 @@ if TYPE_CHECKING:
     from slowsteam.readers.scenario import load
     from slowsteam.studies.account.result import AccountResult
     from slowsteam.studies.account.solve import account
+    from slowsteam.studies.evasion.result import EvasionResult
+    from slowsteam.studies.evasion.solve import evasion
     from slowsteam.studies.fleet.result import FleetResult
     from slowsteam.studies.fleet.solve import fleet
     from slowsteam.studies.plan.result import PlanResult
@@ -29,12 +34,16 @@ if TYPE_CHECKING:
 __all__ = [
     "AccountOptions",
     "AccountResult",
+    "AisColumns",
+    "AisOptions",
     "Auxiliary",
     "Call",
     "Carbon",
     "Cargo",
     "Consumption",
     "Demand",
+    "EvasionOptions",
+    "EvasionResult",
     "FleetOptions",
     "FleetResult",
     "Fuel",
@@ -43,9 +52,11 @@ __all__ = [
     "InputError",
     "Law",
     "LegPath",
+    "Particulars",
     "Passage",
     "PlanOptions",
     "PlanResult",
+    "Plume",
     "Port",
     "RouteResult",
     "Scenario",
@@ -59,7 +70,9 @@ __all__ = [
     "Zone",
     "__version__",
     "account",
+    "evasion",
     "fleet",
+    "formulas",
     "load",
     "plan",
     "route",
@@ -67,6 +80,8 @@ __all__ = [
 
 # Imported on first use, so that `slowsteam --help` does not wait for NumPy.
 _HOMES = {
+    "model.ais": ("AisColumns", "AisOptions"),
+    "model.evasion": ("EvasionOptions", "Particulars", "Plume"),
     "model.fuel": ("Fuel",),
     "model.geography": ("Passage", "Port", "SpeedZone", "Zone"),
     "model.options": ("AccountOptions", "Law", "PlanOptions", "Ship", "TableOptions"),
@@ -77,6 +92,8 @@ _HOMES = {
     "readers.scenario": ("load",),
     "studies.account.result": ("AccountResult",),
     "studies.account.solve": ("account",),
+    "studies.evasion.result": ("EvasionResult",),
+    "studies.evasion.solve": ("evasion",),
     "studies.fleet.result": ("FleetResult",),
     "studies.fleet.solve": ("fleet",),
     "studies.plan.result": ("PlanResult",),
@@ -87,6 +104,8 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name == "formulas":
+            return importlib.import_module("slowsteam.formulas")
         for module, names in _HOMES.items():
             if name in names:
                 return getattr(importlib.import_module(f"slowsteam.{module}"), name)

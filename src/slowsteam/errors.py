@@ -51,6 +51,16 @@ def suggest(word: str, known: Iterable[str]) -> str:
 
 
 @contextmanager
+def missing_extra(extra: str, what: str) -> Iterator[None]:
+    """Meet a failed import with the command that installs it."""
+    try:
+        yield
+    except ImportError as error:
+        remedy = f"In slowsteam's folder, run: pip install '.[{extra}]'"
+        raise InputError(f"{what} needs {error.name}, which is not installed. {remedy}") from None
+
+
+@contextmanager
 def at(*key: str | int) -> Iterator[None]:
     """Give a place to the input errors that have none yet."""
     try:

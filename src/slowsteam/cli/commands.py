@@ -38,6 +38,9 @@ Avoid = Annotated[
 Allow = Annotated[
     list[str] | None, Option(metavar="PASSAGE", help="Open a closed passage, such as arctic.")
 ]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster, not on local cores.")
+]
 
 
 def _version(wanted: bool) -> None:
@@ -122,6 +125,7 @@ def fleet(
             "--sensitivity/--no-sensitivity", help="Also try other prices. The default with --out."
         ),
     ] = None,
+    scheduler: Scheduler = None,
     avoid: Avoid = None,
     allow: Allow = None,
     settings: Settings = None,
@@ -131,9 +135,26 @@ def fleet(
     """Choose the ships to acquire when prices are uncertain."""
     with explained():
         asked = _scenario(scenario, settings, avoid, allow)
-        result = slowsteam.fleet(
-            asked, sensitivity=bool(out) if sensitivity is None else sensitivity
-        )
+        sensitivity = bool(out) if sensitivity is None else sensitivity
+        result = slowsteam.fleet(asked, sensitivity=sensitivity, scheduler=scheduler)
+    deliver(result, as_json, out)
+
+
+@app.command()
+def evasion(
+    scenario: Annotated[Path, Argument(help="A TOML or JSON scenario.", readable=False)],
+    tracks: Annotated[
+        str | None, Option(metavar="FILE", help="An AIS file, a folder or a quoted glob.")
+    ] = None,
+    scheduler: Scheduler = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Judge an ECA's width from AIS tracks, with ships that dodge it."""
+    with explained():
+        asked = _scenario(scenario, settings, None, None)
+        result = slowsteam.evasion(asked, tracks, scheduler=scheduler)
     deliver(result, as_json, out)
 
 

@@ -6,6 +6,7 @@ from slowsteam.errors import InputError, suggest
 from slowsteam.files import write_folder
 
 _HERE = Path(__file__).parent
+_STUDIES = {"account": "account", "uncertainty": "fleet", "evasion": "evasion"}
 
 
 def listed() -> dict[str, str]:
@@ -19,7 +20,7 @@ def listed() -> dict[str, str]:
 def study(name: str) -> str:
     """The command that runs an example."""
     text = (_HERE / f"{name.removesuffix('.toml')}.toml").read_text(encoding="utf-8")
-    return "account" if "\n[account]" in text else "fleet" if "\n[uncertainty]" in text else "plan"
+    return next((study for table, study in _STUDIES.items() if f"\n[{table}]" in text), "plan")
 
 
 def copy(name: str, folder: Path) -> list[Path]:

@@ -10,6 +10,7 @@ from pydantic import (
     ConfigDict,
     Field,
     StringConstraints,
+    TypeAdapter,
     ValidationError,
     model_validator,
 )
@@ -38,6 +39,19 @@ Whole = Annotated[int, _NUMBER]
 Knots = Annotated[float, Field(ge=0.1, le=60), _NUMBER]
 Metres = Annotated[float, Field(gt=0, le=1000), _NUMBER]
 Size = Annotated[float, Field(gt=0, le=1e6), _NUMBER]
+
+
+def _listed(value: Any) -> Any:
+    return (value,) if isinstance(value, str | int | float) else value
+
+
+def _as_text(value: Any) -> Any:
+    return str(value) if isinstance(value, int) and not isinstance(value, bool) else value
+
+
+# A list, of which a lone member may be written bare.
+Listed = Annotated[tuple[T, ...], BeforeValidator(_listed)]
+ShipId = Annotated[Name, BeforeValidator(_as_text)]
 
 
 class FrozenDict(dict[str, T]):
@@ -99,6 +113,15 @@ class Frozen(BaseModel, metaclass=_RaisesInputError):
                     problem = f"unknown key, set to {show(fields[key])}. {suggest(str(key), known)}"
                     raise Refusal(problem, str(key))
         return fields
+
+
+def in_meant_form(form: Any, value: Any) -> Any:
+    """Check a value against one of the forms that a key takes, so the message is about that."""
+    try:
+        return TypeAdapter(form).validate_python(value)
+    except ValidationError as error:
+        explained = _explained(error.errors()[0])
+        raise Refusal(explained.problem, *explained.key) from None
 
 
 _REMEDIES = {

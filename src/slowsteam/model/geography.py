@@ -101,32 +101,64 @@ class Area(Frozen):
     ]
 
 
-def _as_area(value: Any) -> Any:
+def as_area(value: Any) -> Any:
     if isinstance(value, Area):
         return value
     try:
         polygons = [
             [[_degrees(*point[:2]) for point in ring] for ring in polygon]
-            for polygon in _polygons(getattr(value, "__geo_interface__", value))
+            for polygon in _polygons(value)
         ]
     except (TypeError, KeyError, AttributeError):
         raise ValueError(f"{show(value)} is not GeoJSON. Give one or more polygons.") from None
     return {"type": "MultiPolygon", "coordinates": polygons}
 
 
+class Lines(Frozen):
+    """A GeoJSON MultiLineString. Any GeoJSON of lines or polygons becomes one."""
+
+    type: Literal["MultiLineString"]
+    coordinates: Annotated[
+        tuple[Annotated[tuple[tuple[float, float], ...], Field(min_length=2)], ...],
+        Field(min_length=1),
+    ]
+
+
+def as_lines(value: Any) -> Any:
+    if isinstance(value, Lines):
+        return value
+    lines = []
+    try:
+        for kind, shape in _shapes(value):
+            if kind not in ("LineString", "Polygon"):
+                raise ValueError(f"holds a {show(kind)}. Draw lines or polygons only.")
+            line = shape[0] if kind == "Polygon" else shape
+            lines.append([_degrees(*point[:2]) for point in line])
+    except (TypeError, KeyError, AttributeError, IndexError):
+        raise ValueError(f"{show(value)} is not GeoJSON. Give one or more lines.") from None
+    return {"type": "MultiLineString", "coordinates": lines}
+
+
 def _polygons(geojson: Any) -> Iterator[Any]:
-    match geojson["type"]:
-        case "Polygon":
-            yield geojson["coordinates"]
-        case "MultiPolygon":
-            yield from geojson["coordinates"]
+    for kind, shape in _shapes(geojson):
+        if kind != "Polygon":
+            raise ValueError(f"holds a {show(kind)}, which has no inside. Draw polygons only.")
+        yield shape
+
+
+def _shapes(geojson: Any) -> Iterator[tuple[str, Any]]:
+    """The type and coordinates of each single shape."""
+    geojson = getattr(geojson, "__geo_interface__", geojson)
+    match kind := geojson["type"]:
         case "Feature":
-            yield from _polygons(geojson["geometry"])
+            yield from _shapes(geojson["geometry"])
         case "FeatureCollection" | "GeometryCollection":
             for member in geojson.get("features", geojson.get("geometries")):
-                yield from _polygons(member)
-        case other:
-            raise ValueError(f"holds a {show(other)}, which has no inside. Draw polygons only.")
+                yield from _shapes(member)
+        case _ if kind.startswith("Multi"):
+            yield from ((kind.removeprefix("Multi"), own) for own in geojson["coordinates"])
+        case _:
+            yield kind, geojson["coordinates"]
 
 
 def _degrees(lon: float, lat: float) -> tuple[float, float]:
@@ -141,7 +173,7 @@ class Zone(Frozen):
     """A sulphur zone of your own."""
 
     name: Name
-    geometry: Annotated[Area, BeforeValidator(_as_area)]
+    geometry: Annotated[Area, BeforeValidator(as_area)]
     sulphur_pct: Annotated[Number, Field(ge=0, le=10)] = 0.1
     since: Date | None = None
     scrubber_ban: bool = False

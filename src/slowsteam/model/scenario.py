@@ -12,7 +12,9 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from slowsteam.errors import InputError, Key, show, suggest
+from slowsteam.model.ais import AisOptions
 from slowsteam.model.base import ByName, Frozen, FrozenDict, Name, Number, Refusal, Whole
+from slowsteam.model.evasion import EvasionOptions
 from slowsteam.model.fuel import Fuel
 from slowsteam.model.geography import Date, Passage, Port, Zone
 from slowsteam.model.options import AccountOptions, Law, PlanOptions, TableOptions
@@ -85,6 +87,8 @@ class Scenario(Frozen):
     tables: TableOptions = Field(default_factory=TableOptions)
     plan: PlanOptions = Field(default_factory=PlanOptions)
     account: AccountOptions = Field(default_factory=AccountOptions)
+    ais: AisOptions = Field(default_factory=AisOptions)
+    evasion: EvasionOptions = Field(default_factory=EvasionOptions)
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
@@ -123,9 +127,10 @@ class Scenario(Frozen):
         for index, service in enumerate(self.services):
             if service.ship_class is not None:
                 _check_class(service.ship_class, classes, "services", index, "ship_class")
-        for name, ship in self.account.ships.items():
-            if ship.ship_class is not None:
-                _check_class(ship.ship_class, classes, "account", "ships", name, "ship_class")
+        for study in ("account", "evasion"):
+            for name, ship in getattr(self, study).ships.items():
+                if ship.ship_class is not None:
+                    _check_class(ship.ship_class, classes, study, "ships", name, "ship_class")
         for name, passage in self.passages.items():
             if isinstance(passage.toll_usd, Mapping):
                 for tolled in passage.toll_usd:

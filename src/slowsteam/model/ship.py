@@ -1,10 +1,21 @@
 """Ship classes and their engines."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from slowsteam.model.base import Frozen, Knots, Metres, Name, Number, Refusal, Size, Usd, Whole
+from slowsteam.model.base import (
+    Frozen,
+    Knots,
+    Listed,
+    Metres,
+    Name,
+    Number,
+    Refusal,
+    Size,
+    Usd,
+    Whole,
+)
 
 ShipType = Literal[
     "container",
@@ -32,10 +43,6 @@ _Load = Annotated[Number, Field(ge=0, le=1)]
 _Efficiency = Annotated[Number, Field(ge=0.3, le=1)]
 _Sfc = Annotated[Number, Field(ge=50, le=2000)]
 _TonnesPerDay = Annotated[Number, Field(ge=0, le=5000)]
-
-
-def _listed(value: Any) -> Any:
-    return (value,) if isinstance(value, str) else value
 
 
 class FuelPoint(Frozen):
@@ -117,7 +124,7 @@ class ShipClass(Frozen):
     owned: Annotated[Whole, Field(ge=0, le=100_000)] = 0
     owned_cost_usd_per_week: Usd | None = None
     speed_min_kn: Annotated[Number, Field(ge=0)] = 0.0
-    eca_fuel: Annotated[tuple[Name, ...], BeforeValidator(_listed)] = ()
+    eca_fuel: Listed[Name] = ()
     scrubber: bool = False
     auxiliaries: tuple[Auxiliary, ...] = ()
     boilers: tuple[Auxiliary, ...] = ()

@@ -18,7 +18,7 @@ from slowsteam.readers.text import read_bytes, read_text
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 30
 _ZERO_WIDTH = "\u200b"
-_WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 # The number that an editor shows for a row, and its cells.
 Line = tuple[int, list[Any]]
@@ -44,14 +44,18 @@ class Grid:
 def read_grids(path: Path, notes: list[str], encoding: str | None) -> list[Grid]:
     """Every way in which the file could hold a table. The header picks one."""
     content = read_bytes(path)
-    if content.startswith(_WORKBOOK_MARKS):
+    if content.startswith(WORKBOOK_MARKS):
         return _sheets(path, content)
-    text = read_text(path, notes, encoding).replace(_ZERO_WIDTH, "")
+    return text_grids(str(path), read_text(path, notes, encoding))
+
+
+def text_grids(source: str, text: str) -> list[Grid]:
+    text = text.replace(_ZERO_WIDTH, "")
     delimiters = [d for d in _DELIMITERS if d in text] or [","]
-    return [Grid(str(path), partial(_split, path, text, d), d) for d in delimiters]
+    return [Grid(source, partial(_split, source, text, d), d) for d in delimiters]
 
 
-def _split(path: Path, text: str, delimiter: str) -> Iterator[Line]:
+def _split(source: str, text: str, delimiter: str) -> Iterator[Line]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = widest = 0
     try:
@@ -65,7 +69,7 @@ def _split(path: Path, text: str, delimiter: str) -> Iterator[Line]:
             line = reader.line_num
     except csv.Error as error:
         problem = f"is not CSV ({error}). Check its quotes."
-        raise InputError(problem, source=f"{path}, row {line + 1}") from None
+        raise InputError(problem, source=f"{source}, row {line + 1}") from None
 
 
 def _holds_a_row(cells: list[str], delimiter: str, width: int) -> bool:

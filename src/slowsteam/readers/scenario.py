@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from slowsteam.errors import InputError, Key, show
+from slowsteam.model.evasion import Particulars
 from slowsteam.model.fuel import Fuel
 from slowsteam.model.geography import Port
 from slowsteam.model.options import Ship
@@ -29,6 +30,7 @@ _TABLES: dict[tuple[str, ...], type[BaseModel]] = {
     ("fuels",): Fuel,
     ("ports",): Port,
     ("account", "ships"): Ship,
+    ("evasion", "ships"): Particulars,
     ("cargo", "demand"): Demand,
     ("uncertainty", "draws"): Uncertainty,
     ("ship_classes",): ShipClass,
@@ -37,7 +39,9 @@ _TABLES: dict[tuple[str, ...], type[BaseModel]] = {
     ("services", _EACH, "calls"): Call,
     ("services", _EACH, "calls", _EACH, "paths"): LegPath,
 }
+_SHAPES = [("zones", _EACH, "geometry"), *(("evasion", k) for k in ("zone", "coast", "baseline"))]
 _ALIASES = {
+    "capacity_teu": ("teu",),
     "port": ("port name", "locode", "UN/LOCODE"),
     "hours": ("port hours", "hours in port", "stay hours"),
     "nm": ("distance nm", "nautical miles"),
@@ -90,9 +94,11 @@ def _scenario(document: dict[str, Any], origin: Origin, changes: Mapping[str, An
 
 
 def _read_named_files(document: dict[str, Any], origin: Origin) -> None:
-    for pattern in [*_TABLES, ("zones", _EACH, "geometry")]:
+    for pattern in [*_TABLES, *_SHAPES]:
         for holder, key in list(_file_names(document, pattern, ())):
             path = origin.folder / holder[pattern[-1]]
+            if key == ("evasion", "zone") and not path.suffix:
+                continue  # A zone's name.
             origin.files.append(path)
             if pattern in _TABLES:
                 settings = Scenario(tables=document.get("tables", {})).tables
@@ -123,16 +129,18 @@ def _table(file: TableFile, model: type[BaseModel], key: Key, origin: Origin) ->
         del columns["name"]
         columns |= {"service": Column(required=True), **_columns(Call)}
         return _services(file.read(columns).rows(), origin)
-    if model not in (Fuel, Port, Ship):
+    if model not in (Fuel, Port, Ship, Particulars):
         rows = list(file.read(columns).rows())
         origin.parts |= {(*key, index): row.source for index, row in enumerate(rows)}
         return [_nested(row.cells) for row in rows]
-    columns["name"] = Column(required=True, aliases=(model.__name__,))
+    name_column = "mmsi" if model is Particulars else "name"
+    columns[name_column] = Column(required=True, aliases=(model.__name__,))
     entries = {}
     for row in file.read(columns).rows():
-        name = row.cells.pop("name", "")
+        name = row.cells.pop(name_column, "")
         if not name or name in entries:
-            raise InputError(f"name {name!r} is empty or repeated. Change it.", source=row.source)
+            problem = f"{name_column} {name!r} is empty or repeated. Change it."
+            raise InputError(problem, source=row.source)
         entries[name] = row.cells
         origin.parts[(*key, name)] = row.source
     return entries

@@ -90,8 +90,8 @@ class TableFile:
         kinds, names = {}, _names(columns)
         down = itertools.zip_longest(header, *(cells for _, cells in body), fillvalue="")
         for position, (title, *cells) in enumerate(down):
-            title, name = str(title), names.get(_key(title))
-            is_other = title and _key(title) not in _REMARKS
+            title, name = str(title), names.get(header_key(title))
+            is_other = title and header_key(title) not in _REMARKS
             column = columns[name] if name else others(title) if others and is_other else None
             problem = ""
             name = name or title
@@ -118,7 +118,9 @@ class TableFile:
         """For each grid, the first row that names most columns, and those columns."""
         names, headers = _names(columns), []
         for grid, head in self._heads:
-            found = [{names[_key(c)] for c in cells if _key(c) in names} for _, cells in head]
+            found = [
+                {names[header_key(c)] for c in cells if header_key(c) in names} for _, cells in head
+            ]
             at = max(range(len(found)), key=lambda row: len(found[row]), default=0)
             headers.append((found[at] if found else set(), at, grid))
         return headers
@@ -144,12 +146,12 @@ def _text(cell: Any) -> str | None:
     return None if cell is None else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
-def _key(header: Any) -> str:
+def header_key(header: Any) -> str:
     return re.sub(r"[\W_]+", "", str(header).casefold())
 
 
 def _names(columns: Mapping[str, Column]) -> dict[str, str]:
-    return {_key(alias): name for name, c in columns.items() for alias in (*c.aliases, name)}
+    return {header_key(alias): name for name, c in columns.items() for alias in (*c.aliases, name)}
 
 
 def _required(columns: Mapping[str, Column]) -> set[str]:

@@ -60,6 +60,16 @@ def read_text(path: Path, notes: list[str], legacy: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
+def likely_encoding(start: bytes, legacy: str | None) -> str:
+    """The encoding of a file that is too long to read whole, and in which a stray byte may pass."""
+    if (encoding := _declared(start)) != "utf-8" or start.startswith(codecs.BOM_UTF8):
+        return encoding
+    lines = start[: start.rfind(b"\n") + 1]
+    if "\ufffd" not in lines.decode(errors="replace") or _mostly_utf8(lines):
+        return encoding
+    return legacy or ("gb18030" if _legacy(lines)[1] == "GBK" else "cp1252")
+
+
 def _declared(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):

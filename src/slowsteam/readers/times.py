@@ -21,6 +21,11 @@ _MONTHS = {
     for number, name in enumerate(_NAMES.split(), 1)
     for spelling in (name, name[:3], name[:4])
 }
+_QUICK_FORMATS = [
+    f"{date}%H:%M:%S{rest}"
+    for date in ("%Y-%m-%dT", "%Y-%m-%d ", "%Y/%m/%d ")
+    for rest in ("", "Z", "%.f", "%.fZ", "%.f%#z")
+]
 _TIDYING = (
     (r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*", ""),
     (r"[年月]", "-"),
@@ -66,6 +71,13 @@ def joined(dates: Sequence[Any], clocks: Sequence[Any]) -> list[str | None]:
     return texts
 
 
+def _parts(texts: pl.Series) -> pl.DataFrame:
+    texts = texts.str.normalize("NFKC").str.to_lowercase()
+    for pattern, replacement in _TIDYING:
+        texts = texts.str.replace_all(pattern, replacement)
+    return texts.str.extract_groups(_PATTERN).struct.unnest()
+
+
 class Times:
     """Columns of a table as times. One date that can be read only one way settles all others."""
 
@@ -80,10 +92,7 @@ class Times:
         self._texts = pl.Series(
             [text for texts in columns.values() for text in texts], dtype=pl.String
         )
-        text = self._texts.str.normalize("NFKC").str.to_lowercase()
-        for pattern, replacement in _TIDYING:
-            text = text.str.replace_all(pattern, replacement)
-        parts = text.str.extract_groups(_PATTERN).struct.unnest()
+        parts = _parts(self._texts)
         unread = "is not a date and time. Write it as 2026-03-04 15:30."
         self._refuse(self._texts.is_not_null() & parts["a"].is_null(), unread)
         dates = self._dates(parts, date_order, notes)
@@ -192,3 +201,61 @@ class Times:
         return self._table.fault(
             row, f"{self._titles[column]}: {show(self._texts[cell])} {problem}"
         )
+
+
+class _LenientTimes(Times):
+    """Marks what cannot be read, where `Times` refuses it."""
+
+    def __init__(self, texts: pl.Series, order: str) -> None:
+        self.wrong = np.zeros(len(texts), dtype=bool)
+        super().__init__(Table("", [], {}, {}, []), {"": list(map(_plain, texts))}, order, [])
+        self.wrong |= self._says_local.to_numpy()
+        self.utc_s = (self._wall_s - self._offset_s).scatter(np.flatnonzero(self.wrong), None)
+
+    def _refuse(self, wrong: pl.Series, problem: str) -> None:
+        self.wrong |= wrong.fill_null(False).to_numpy()
+
+
+def _plain(text: str) -> str | None:
+    return as_text(text) if text else None
+
+
+def settled_order(texts: pl.Series) -> str | None:
+    """The order in which the dates are to be read, or None if they leave it open."""
+    parts = _parts(texts).filter(pl.col("a").str.len_bytes() <= 2)
+    a, b = (parts[key].cast(pl.Int32, strict=False) for key in "ab")
+    day_first, month_first = (a > 12).sum(), (b > 12).sum()
+    if month_first > day_first:
+        return "month_first"
+    is_open = b.is_not_null() & ~parts["mark"].str.starts_with(".")
+    return "day_first" if day_first or is_open.sum() <= len(texts) / 2 else None
+
+
+def lenient_seconds(times: pl.Series, order: str) -> pl.Series:
+    """Millions of times as seconds since 1970, with a null for each that cannot be read.
+
+    A time with no offset is UTC. A number counts seconds, or their thousandths, since 1970.
+    """
+    if isinstance(times.dtype, pl.Datetime):
+        return _if_likely(times.dt.epoch("ms") / 1000)
+    times = times.cast(pl.String)
+    start, date = times.head(50), "%d/%m/%Y" if order == "day_first" else "%m/%d/%Y"
+    form = max(["", *_QUICK_FORMATS, f"{date} %H:%M:%S"], key=lambda f: _quick(start, f).count())
+    seconds = _quick(times, form)
+    if len(left := times.filter(seconds.is_null()).drop_nulls().unique()):
+        read = _quick(left, "").fill_null(_LenientTimes(left, order).utc_s)
+        seconds = seconds.fill_null(times.replace_strict(left, read, default=None))
+    return seconds
+
+
+def _quick(texts: pl.Series, form: str) -> pl.Series:
+    if form:
+        moments = texts.str.to_datetime(form, time_unit="ms", strict=False, cache=False)
+        return _if_likely(moments.dt.epoch("ms") / 1000)
+    counts = texts.cast(pl.Float64, strict=False)
+    return _if_likely(counts).fill_null(_if_likely(counts / 1000))
+
+
+def _if_likely(seconds: pl.Series) -> pl.Series:
+    first_s, last_s = ((year - 1970) * 365.25 * 86_400 for year in _YEARS)
+    return pl.select(pl.when(seconds.is_between(first_s, last_s)).then(seconds)).to_series()

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+import shapely
 
 from slowsteam.arrays import Floats
 from slowsteam.sea.sphere import densify, to_lonlat
@@ -41,6 +42,12 @@ def line_feature(line: Floats, properties: Mapping[str, Any]) -> dict[str, Any]:
 
 def point_feature(lonlat: tuple[float, float], properties: Mapping[str, Any]) -> dict[str, Any]:
     return _feature("Point", list(lonlat), properties)
+
+
+def area_feature(area: shapely.Geometry, properties: Mapping[str, Any]) -> dict[str, Any]:
+    rounded = shapely.transform(shapely.orient_polygons(area), lambda points: points.round(5))
+    shape = json.loads(shapely.to_geojson(rounded))
+    return _feature(shape["type"], shape["coordinates"], properties)
 
 
 def _feature(kind: str, coordinates: Any, properties: Mapping[str, Any]) -> dict[str, Any]:

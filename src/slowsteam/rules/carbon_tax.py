@@ -1,7 +1,10 @@
 """A tax on all CO2, wherever it is emitted, as in Zhuge et al. No law sets it: it is a scenario."""
 
+import numpy as np
+
+from slowsteam.arrays import Floats
 from slowsteam.model.ship import ShipClass
-from slowsteam.model.voyage import Place
+from slowsteam.model.voyage import Place, Stops
 from slowsteam.rules.charge import Charge, Rate
 from slowsteam.rules.fuels import Grade
 
@@ -21,3 +24,6 @@ class CarbonTax(Charge):
 
     def voyage_share(self, start: Place, end: Place) -> float:
         return 1.0
+
+    def shares(self, stops: Stops, ship: ShipClass) -> tuple[Floats, Floats]:
+        return np.ones(len(stops.port)), np.ones(len(stops.port))

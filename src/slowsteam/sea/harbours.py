@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slowsteam.arrays import Floats, Ints
+from slowsteam.arrays import Floats, expand_ranges
 from slowsteam.errors import InputError
 from slowsteam.sea import coast
 from slowsteam.sea.mesh import Mesh, packed
@@ -15,7 +15,9 @@ from slowsteam.sea.ports import gazetteer
 from slowsteam.sea.sphere import (
     NM_PER_RADIAN,
     along_nm,
+    angle,
     between,
+    compass,
     densify,
     distance_nm,
     to_xyz,
@@ -85,21 +87,29 @@ def _of_ports() -> list[list[Exit]]:
 
 
 @functools.cache
-def _fairways() -> tuple[Floats, Ints, list[Exit]]:
-    """Points along every port's ways out, and the way that each is on."""
+def _fairways() -> tuple[Floats, Floats, list[Exit]]:
+    """Every port's ways out, with the start and the length of each."""
     ways = [way for ways in _of_ports() for way in ways if len(way.line) > 1]
-    ways = [Exit(densify(way.line, 1.0), way.node) for way in ways]
-    owner = np.repeat(np.arange(len(ways)), [len(way.line) for way in ways])
-    return np.vstack([way.line for way in ways]), owner, ways
+    counts = np.array([len(way.line) for way in ways])
+    along, stops = along_nm(np.vstack([way.line for way in ways])), np.cumsum(counts)
+    return np.array([way.line[0] for way in ways]), along[stops - 1] - along[stops - counts], ways
+
+
+@functools.cache
+def _fairway(number: int) -> tuple[Floats, Floats]:
+    """Points along a way out, and the miles from each to its end."""
+    line = densify(_fairways()[2][number].line, 1.0)
+    along = along_nm(line)
+    return line, along[-1] - along
 
 
 def _nearest_ways(here: Floats, mesh: Mesh) -> list[Exit]:
     """The best way out with land counted dear, and the best ones that lead elsewhere."""
-    found = _ways_near(here, mesh)
+    found, lengths_nm = _ways_near(here, mesh)
     if found:
         joins, ends = (np.array([way.line[i] for way in found]) for i in (0, -1))
         land_nm, join_nm = _land_nm(here, joins), distance_nm(here, joins)
-        total_nm = join_nm + np.array([along_nm(way.line)[-1] for way in found])
+        total_nm = join_nm + lengths_nm
         # A traced approach is worth more than a straight line that may cross a shoal.
         score = total_nm + _JOIN_PENALTY * join_nm + _LAND_PENALTY * land_nm
         kept = [int(score.argmin())]
@@ -118,27 +128,31 @@ def _nearest_ways(here: Floats, mesh: Mesh) -> list[Exit]:
     )
 
 
-def _ways_near(here: Floats, mesh: Mesh) -> list[Exit]:
-    """Open water all round, and the nearest points of channels and of ports' approaches."""
+def _ways_near(here: Floats, mesh: Mesh) -> tuple[list[Exit], Floats]:
+    """Open water all round, and the nearest points of channels and approaches; and their miles."""
     near = np.cos(_SEARCH_NM / NM_PER_RADIAN)
-    in_channel = np.setdiff1d(
-        np.arange(len(mesh.obstacles.corners), len(mesh.nodes)), mesh.waypoints
-    )
-    found = [
-        Exit(mesh.nodes[[n]], int(n)) for n in in_channel[mesh.nodes[in_channel] @ here > near]
-    ]
-    points, owner, ways = _fairways()
-    for index in np.flatnonzero(points @ here > near):
-        way = ways[owner[index]]
-        found.append(Exit(way.line[index - np.searchsorted(owner, owner[index]) :], way.node))
-    found.sort(key=lambda way: -way.line[0] @ here)
-    return [Exit(point[None]) for point in _open_water_around(here, mesh)] + found[:_MOST_JOINS]
+    cosines = mesh.nodes @ here
+    cosines[: len(mesh.obstacles.corners)] = cosines[mesh.waypoints] = -1
+    nodes = np.flatnonzero(cosines > near)
+    starts, lengths_nm, ways = _fairways()
+    numbers = np.flatnonzero(angle(starts, here) * NM_PER_RADIAN < lengths_nm + _SEARCH_NM + 1)
+    lines = [(mesh.nodes[[n]], np.zeros(1), int(n)) for n in nodes]
+    lines += [(*_fairway(number), ways[number].node) for number in numbers.tolist()]
+    counts = np.array([len(line) for line, _, _ in lines], dtype=np.intp)
+    owner, point = expand_ranges(0 * counts, counts)
+    cosines = np.vstack([np.zeros((0, 3)), *(line for line, _, _ in lines)]) @ here
+    nearest = np.argsort(-cosines, kind="stable")[: min(_MOST_JOINS, (cosines > near).sum())]
+    found = [(Exit(own[None]), 0.0) for own in _open_water_around(here, mesh)]
+    for index in nearest:
+        (line, left_nm, node), at = lines[owner[index]], point[index]
+        found.append((Exit(line[at:], node), left_nm[at]))
+    return [way for way, _ in found], np.array([nm for _, nm in found])
 
 
 def _around(here: Floats, nm: float) -> Floats:
-    east = unit(np.cross([1e-9, 0.0, 1.0], here))
+    east, north = compass(here)
     turn = np.linspace(0, 2 * np.pi, 24, endpoint=False)[:, None]
-    heading = np.cos(turn) * east + np.sin(turn) * np.cross(here, east)
+    heading = np.cos(turn) * east + np.sin(turn) * north
     return unit(here + heading * nm / NM_PER_RADIAN)
 
 
@@ -151,9 +165,11 @@ def _open_water_around(here: Floats, mesh: Mesh) -> Floats:
 
 def _land_nm(here: Floats, ends: Floats) -> Floats:
     ashore = coast.outline().encloses(here[None], OPEN_OCEAN)[0]
-    arc, fraction, _ = coast.outline().crossings(np.broadcast_to(here, ends.shape), ends)
-    shares = []
-    for index in range(len(ends)):
-        cuts = np.concatenate([[0], np.sort(fraction[arc == index]), [1]])
-        shares.append(np.diff(cuts)[0 if ashore else 1 :: 2].sum())
-    return np.array(shares, dtype=np.float64) * distance_nm(here, ends)
+    shore = coast.outline().near(here, float(angle(here, ends).max()))
+    arc, fraction, _ = shore.crossings(np.broadcast_to(here, ends.shape), ends)
+    order = np.lexsort([fraction, arc])
+    arc, fraction = arc[order], fraction[order]
+    # Each crossing turns the rest of the way from land to water, or back.
+    turns = 1 - 2 * ((np.arange(len(arc)) - np.searchsorted(arc, arc)) % 2)
+    other = np.bincount(arc, turns * (1 - fraction), len(ends))
+    return np.asarray((1 - other if ashore else other) * distance_nm(here, ends))

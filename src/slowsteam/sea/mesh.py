@@ -44,16 +44,20 @@ def packed() -> dict[str, np.ndarray]:
 
 
 @functools.cache
+def obstacles() -> Obstacles:
+    return Obstacles(unpack_lines("rings", packed()), np.cumsum(packed()["corner_steps"]))
+
+
+@functools.cache
 def _without_zones() -> Mesh:
     arrays = packed()
-    obstacles = Obstacles(unpack_lines("rings", arrays), np.cumsum(arrays["corner_steps"]))
-    nodes = np.vstack([obstacles.corners, to_xyz(arrays["points"])])
+    nodes = np.vstack([obstacles().corners, to_xyz(arrays["points"])])
     first = np.repeat(np.arange(len(nodes)), arrays["edge_counts"])
     second = np.cumsum(arrays["edge_steps"])
     return Mesh(
-        obstacles,
+        obstacles(),
         nodes,
-        len(obstacles.corners) + np.flatnonzero(arrays["point_is_open"]),
+        len(obstacles().corners) + np.flatnonzero(arrays["point_is_open"]),
         first,
         second,
         distance_nm(nodes.take(first, axis=0), nodes.take(second, axis=0)),

@@ -1,13 +1,14 @@
 """Lines on the sphere that a ship's track may cross: shores, zone boundaries and gates."""
 
+import copy
 from collections.abc import Iterable
 
 import numpy as np
 
 from slowsteam.arrays import Bools, Floats, Ints, expand_ranges
-from slowsteam.sea.sphere import angle, cap, dot, unit
+from slowsteam.sea.sphere import angle, cap, compass, cross, dot, unit
 
-_CHUNK_SEGMENTS = 16
+_CHUNK_SEGMENTS, _FEW_PAIRS = 16, 3000
 # Near shores hide most targets, so far ones are tested only against the rays that are left.
 _SHELLS_RADIAN = (0.01, 0.08, 0.4, 1.0, np.inf)
 
@@ -29,6 +30,16 @@ class Outline:
         centre = self._centre[np.cumsum(opens_chunk) - 1]
         reach = np.maximum(angle(centre, self.start), angle(centre, self.end))
         self._radius = np.maximum.reduceat(reach, self._first) + 1e-7
+        self._most = float(self._radius.max())
+
+    def near(self, centre: Floats, radius: float) -> "Outline":
+        """The part that may reach into a cap. It answers sooner for arcs within the cap."""
+        part = copy.copy(self)
+        kept = np.flatnonzero(self._centre @ centre >= np.cos(min(radius + self._most, np.pi)))
+        kept = kept[angle(self._centre[kept], centre) <= radius + self._radius[kept]]
+        part._first, part._stop = self._first[kept], self._stop[kept]
+        part._centre, part._radius = self._centre[kept], self._radius[kept]
+        return part
 
     def visible(self, origin: Floats, targets: Floats) -> Bools:
         """Which targets the origin reaches along a great circle without crossing the outline.
@@ -36,8 +47,7 @@ class Outline:
         Seen from the origin, every such arc is a ray with one bearing. A segment can block only
         the rays between the bearings of its ends, and sorting finds those.
         """
-        east = unit(np.cross([1e-9, 0.0, 1.0], origin))
-        north = np.cross(origin, east)
+        east, north = compass(origin)
 
         def bearing(points: Floats) -> Floats:
             radians: Floats = np.arctan2(points @ east, points @ north)
@@ -77,13 +87,31 @@ class Outline:
         seen[live] = True
         return seen
 
+    def depths(self, origin: Floats, rays: int) -> Floats:
+        """The radians to the outline along evenly spread bearings, the first due south."""
+        _, segments = expand_ranges(self._first, self._stop)
+        east, north = compass(origin)
+        begin, end = (
+            np.arctan2(points @ east, points @ north)
+            for points in (self.start.take(segments, 0), self.end.take(segments, 0))
+        )
+        sweep = (end - begin + np.pi) % (2 * np.pi) - np.pi
+        low = (begin + np.minimum(sweep, 0) + np.pi) * rays / (2 * np.pi)
+        high = low + np.abs(sweep) * rays / (2 * np.pi)
+        which, ray = expand_ranges(np.ceil(low).astype(np.intp), np.ceil(high).astype(np.intp))
+        normal, bearing = self._normal.take(segments[which], 0), ray * 2 * np.pi / rays - np.pi
+        ahead = np.sin(bearing) * (normal @ east) + np.cos(bearing) * (normal @ north)
+        depths = np.full(rays, np.pi)
+        np.minimum.at(depths, ray % rays, np.arctan2(normal @ origin, -ahead) % np.pi)
+        return depths
+
     def crossings(self, a: Floats, b: Floats) -> tuple[Ints, Floats, Ints]:
         """Where the arcs from ``a[i]`` to ``b[i]`` cross the outline.
 
         Returns, for each crossing, the arc, the fraction of the way along it, and the segment.
         """
         chunks = np.arange(len(self._first))
-        if len(a):
+        if len(a) * len(chunks) > _FEW_PAIRS:
             centre, radius = cap(np.vstack([a, b]))
             if radius < np.pi:
                 chunks = chunks[
@@ -105,7 +133,7 @@ class Outline:
         return np.bincount(arc, enters, minlength=len(points)) > 0
 
     def _crossings(self, a: Floats, b: Floats, chunks: Ints) -> tuple[Ints, Floats, Ints]:
-        normal = unit(np.cross(a, b))
+        normal = unit(cross(a, b))
         length = angle(a, b)
         arc, chunk = np.nonzero(np.abs(normal @ self._centre[chunks].T) <= self._radius[chunks])
         chunk = chunks[chunk]
@@ -115,13 +143,14 @@ class Outline:
         arc, chunk = arc[close], chunk[close]
         pair, segment = expand_ranges(self._first[chunk], self._stop[chunk])
         arc = arc[pair]
-        before, after = dot(normal[arc], self.start[segment]), dot(normal[arc], self.end[segment])
+        planes = normal.take(arc, 0)
+        before, after = (dot(planes, ends.take(segment, 0)) for ends in (self.start, self.end))
         straddles = (before > 0) != (after > 0)
         arc, segment = arc[straddles], segment[straddles]
         point = self.start[segment] * np.abs(after[straddles, None]) + self.end[segment] * np.abs(
             before[straddles, None]
         )
-        ahead = np.arctan2(dot(point, np.cross(normal[arc], a[arc])), dot(point, a[arc]))
+        ahead = np.arctan2(dot(point, cross(normal[arc], a[arc])), dot(point, a[arc]))
         on_arc = (ahead >= 0) & (ahead <= length[arc])
         return arc[on_arc], ahead[on_arc] / length[arc[on_arc]], segment[on_arc]
 

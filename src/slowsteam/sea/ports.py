@@ -13,7 +13,7 @@ import numpy as np
 from slowsteam.errors import InputError
 from slowsteam.sea.names import fold
 from slowsteam.sea.packed import DATA
-from slowsteam.sea.sphere import distance_nm, to_xyz
+from slowsteam.sea.sphere import NM_PER_RADIAN, distance_nm, to_xyz
 
 _DEGREES = r"([+-]?\d+(?:\.\d*)?)\s*°?\s*"
 _POSITION = re.compile(rf"\s*{_DEGREES}([NS]?)\s*[,; ]\s*{_DEGREES}([EW]?)\s*", re.IGNORECASE)
@@ -123,6 +123,13 @@ class Gazetteer:
     def nearest(self, lonlat: tuple[float, float]) -> tuple[KnownPort, float]:
         away_nm = distance_nm(self._xyz, to_xyz(lonlat))
         return self.ports[int(away_nm.argmin())], float(away_nm.min())
+
+    def likeliest(self, point: np.ndarray, radius_nm: float) -> KnownPort | None:
+        """The port at which a ship near a point calls. A large one wins over a nearer landing."""
+        near = np.flatnonzero(self._xyz @ point >= np.cos(radius_nm / NM_PER_RADIAN))
+        away_nm = distance_nm(self._xyz[near], point)
+        pulls = [1 + self.ports[row].size + 4 * self.ports[row].major for row in near]
+        return self.ports[near[((away_nm + 2) / pulls).argmin()]] if len(near) else None
 
     @functools.cached_property
     def _xyz(self) -> np.ndarray:

@@ -63,6 +63,11 @@ class Router:
             raise InfeasibleError(self._why_no_route(start, end, closed))
         return [found[miles] for miles in sorted(found)]
 
+    def line(self, start: Place, end: Place) -> Floats | None:
+        """The shortest path by any passage, for ends that nobody will ask for again."""
+        found = self._search(start, end, frozenset(), shortest=True)
+        return found[0].line if found else None
+
     def _why_no_route(self, start: Place, end: Place, closed: frozenset[str]) -> str:
         message = f"There is no sea route from {start.name} to {end.name}"
         for track in self._between(start, end, frozenset(), shortest=True):

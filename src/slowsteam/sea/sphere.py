@@ -28,6 +28,18 @@ def dot(a: Floats, b: Floats) -> Floats:
     return product
 
 
+def cross(a: Floats, b: Floats) -> Floats:
+    """As NumPy's, and several times quicker on the small arrays that it mostly gets."""
+    first, second = [1, 2, 0], [2, 0, 1]
+    return a.take(first, -1) * b.take(second, -1) - a.take(second, -1) * b.take(first, -1)
+
+
+def compass(points: Floats) -> tuple[Floats, Floats]:
+    """The unit vectors that point east and north at the points."""
+    east = unit(cross(np.array([1e-9, 0.0, 1.0]), points))
+    return east, cross(points, east)
+
+
 def unit(vectors: Floats) -> Floats:
     """Vectors scaled to length one. A zero vector stays zero."""
     scaled: Floats = vectors / np.maximum(np.sqrt(dot(vectors, vectors)), 1e-300)[..., None]

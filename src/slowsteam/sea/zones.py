@@ -40,9 +40,12 @@ class SeaZone:
     built_in: bool = True
 
     def crossing_points(self) -> Floats:
+        return np.vstack(self.crossing_rings(CROSSING_SPACING_NM))
+
+    def crossing_rings(self, spacing_nm: float) -> list[Floats]:
         wide = shapely.buffer(self.area, _STAND_OFF_DEG, join_style="mitre", mitre_limit=2)
         rings = _rings(shapely.segmentize(shapely.simplify(wide, _STAND_OFF_DEG / 6), _STEP_DEG))
-        return np.vstack([densify(ring, CROSSING_SPACING_NM)[:-1] for ring in rings])
+        return [densify(ring, spacing_nm)[:-1] for ring in rings]
 
 
 @functools.cache
@@ -59,7 +62,7 @@ def in_force(day: date, own: Sequence[Zone] = ()) -> "Zones":
     zones = list(built_in().values())
     for index, zone in enumerate(own):
         with at("zones", index, "geometry"):
-            area = _on_the_map(zone.geometry)
+            area = on_the_map(zone.geometry)
         water = Water(zone.sulphur_pct, zone.scrubber_ban)
         zones.append(SeaZone(zone.name, zone.name, area, water, zone.since, built_in=False))
     return Zones([zone for zone in zones if zone.since is None or zone.since <= day])
@@ -68,8 +71,8 @@ def in_force(day: date, own: Sequence[Zone] = ()) -> "Zones":
 class Zones:
     def __init__(self, zones: Sequence[SeaZone]) -> None:
         self.zones = tuple(zones)
-        for zone in zones:
-            shapely.prepare(zone.area)
+        self._areas = np.array([zone.area for zone in zones], dtype=object)[:, None]
+        shapely.prepare(self._areas)
 
     @functools.cached_property
     def digest(self) -> str:
@@ -81,10 +84,12 @@ class Zones:
 
     def water_at(self, lonlat: Floats) -> list[Water]:
         waters = [OPEN_SEA] * len(lonlat)
-        for zone, inside in zip(self.zones, self._inside(lonlat), strict=True):
-            for index in np.flatnonzero(inside):
-                waters[index] = waters[index].within(zone.water)
+        for zone, index in np.argwhere(self._inside(lonlat)).tolist():
+            waters[index] = waters[index].within(self.zones[zone].water)
         return waters
+
+    def contains(self, lonlat: Floats) -> Bools:
+        return np.asarray(self._inside(lonlat).any(axis=0))
 
     def share_a_sea(self, a: tuple[float, float], b: tuple[float, float]) -> bool:
         """Whether both points lie in one zone, with the Baltic and the North Sea as one."""
@@ -106,13 +111,13 @@ class Zones:
         """Miles of each arc that lie in any of the zones."""
         if not self.zones:
             return np.zeros(len(a))
-        arc, nm, middle = self._cut(a, b)
-        inside = self._inside(middle).any(axis=0)
+        arc, nm, middle = self.cut(a, b)
+        inside = self.contains(middle)
         return np.bincount(arc, nm * inside, minlength=len(a)).astype(float)
 
     def pieces(self, line: Floats) -> tuple[tuple[float, Water], ...]:
         """The line as (miles, rule), cut wherever the rule changes."""
-        _, lengths_nm, middle = self._cut(line[:-1], line[1:])
+        _, lengths_nm, middle = self.cut(line[:-1], line[1:])
         pieces: list[tuple[float, Water]] = []
         for nm, water in zip(lengths_nm.tolist(), self.water_at(middle), strict=True):
             # Slivers are what is left between two zones that share a boundary.
@@ -123,16 +128,16 @@ class Zones:
         return tuple(pieces)
 
     @functools.cached_property
-    def _outline(self) -> Outline:
+    def outline(self) -> Outline:
         areas = [shapely.segmentize(zone.area, _STEP_DEG) for zone in self.zones]
         return Outline(ring for area in areas for ring in _rings(area))
 
     def _inside(self, lonlat: Floats) -> Bools:
-        return np.array([shapely.intersects_xy(zone.area, lonlat) for zone in self.zones])
+        return np.asarray(shapely.intersects_xy(self._areas, lonlat[:, 0], lonlat[:, 1]))
 
-    def _cut(self, a: Floats, b: Floats) -> tuple[Ints, Floats, Floats]:
+    def cut(self, a: Floats, b: Floats) -> tuple[Ints, Floats, Floats]:
         """The arcs cut at every boundary: each part's arc, miles and middle."""
-        arc, start, _ = self._outline.crossings(a, b)
+        arc, start, _ = self.outline.crossings(a, b)
         arc, start = np.append(np.arange(len(a)), arc), np.append(np.zeros(len(a)), start)
         order = np.lexsort([start, arc])
         arc, start = arc[order], start[order]
@@ -146,7 +151,7 @@ def _rings(area: shapely.Geometry) -> list[Floats]:
     return [to_xyz(shapely.get_coordinates(ring)) for ring in rings]
 
 
-def _on_the_map(area: Area) -> shapely.Geometry:
+def on_the_map(area: Area) -> shapely.Geometry:
     """The area between -180 and 180 degrees, however it was written across that line."""
     parts: list[shapely.Geometry] = []
     for rings in area.coordinates:
@@ -167,7 +172,15 @@ def _on_the_map(area: Area) -> shapely.Geometry:
         if not polygon.is_valid:
             reason = shapely.is_valid_reason(polygon)
             raise InputError(f"a polygon is not valid: {reason}. Redraw it there.")
-        for shift in (-360, 0, 360):
-            moved = shapely.affinity.translate(polygon, shift)
-            parts.extend(shapely.get_parts(moved.intersection(shapely.box(-180, -90, 180, 90))))
-    return shapely.union_all([part for part in parts if shapely.area(part)])
+        parts.append(wrapped(polygon))
+    return shapely.union_all(parts)
+
+
+def wrapped(area: shapely.Geometry) -> shapely.Geometry:
+    """The area's polygons, with what lies past 180 degrees moved to the other side."""
+    world = shapely.box(-180, -90, 180, 90)
+    moved = [
+        shapely.intersection(shapely.affinity.translate(area, shift), world)
+        for shift in (-360, 0, 360)
+    ]
+    return shapely.union_all([part for part in shapely.get_parts(moved) if shapely.area(part)])

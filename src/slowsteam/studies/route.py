@@ -11,8 +11,9 @@ from slowsteam.model.scenario import Scenario, checked
 from slowsteam.model.voyage import Place
 from slowsteam.readers import table
 from slowsteam.report import charts, geojson
-from slowsteam.report.map import MapLine, MapPort, sea_map
+from slowsteam.report.map import MapPort
 from slowsteam.report.page import Section, page
+from slowsteam.report.speed_map import MapLine, sea_map
 from slowsteam.report.tables import Column, Table, count, plain_text
 from slowsteam.report.workbook import workbook
 from slowsteam.sea import passages

@@ -45,6 +45,10 @@ class Setting:
                 if (known := self.places[code].locode) != code:
                     raise InputError(f"is not the port's UN/LOCODE. Write {known or 'that'}.")
 
+    def __getstate__(self) -> dict[str, Any]:
+        # The router is large, and a worker that needs one makes its own.
+        return {name: value for name, value in vars(self).items() if name != "_router"}
+
     @cached_property
     def _router(self) -> "Router":
         # SciPy takes a while to import, and a scenario that gives its miles never needs it.
@@ -81,6 +85,11 @@ class Setting:
             Ledger(ship, self.fuels, rules, ("ship_classes", index))
             for index, ship in enumerate(self.scenario.ship_classes)
         ]
+
+    def priced_rules(self) -> list[str]:
+        """The rules that bear on a study which has no speed zones and no CII."""
+        unpriced = [charge.key for charge in self.rules.charges if not charge.is_priced]
+        return [key for key in self.rules.keys if key not in ("speed_zones", "cii", *unpriced)]
 
     def provenance(self, study: str, *arguments: object) -> dict[str, Any]:
         return {

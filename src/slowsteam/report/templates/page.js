@@ -16,6 +16,10 @@ async function drawMap(figure, plot, spec) {
   const whole = ranges(spec.views[0].box);
   spec.layout.xaxis.range = whole.x;
   spec.layout.yaxis.range = whole.y;
+  const chosen = { view: 0, step: spec.slider?.step };
+  const isShown = ({ meta = {} }) =>
+    (!chosen.view || (meta.view ?? chosen.view) === chosen.view) && (meta.step ?? chosen.step) === chosen.step;
+  for (const trace of spec.data) trace.visible = isShown(trace);
   await Plotly.newPlot(plot, spec.data, spec.layout, {
     responsive: true,
     scrollZoom: true,
@@ -26,6 +30,12 @@ async function drawMap(figure, plot, spec) {
   });
   plot.on("plotly_relayout", (change) => "annotations" in change || namePorts(plot));
   namePorts(plot);
+  if (spec.slider?.steps.length > 1) {
+    figure.prepend(slider(spec.slider, (step) => {
+      chosen.step = step;
+      Plotly.restyle(plot, { visible: plot.data.map(isShown) });
+    }));
+  }
   if (spec.views.length < 3) return;
 
   const buttons = document.createElement("nav");
@@ -35,13 +45,28 @@ async function drawMap(figure, plot, spec) {
     button.setAttribute("aria-pressed", index === 0);
     button.onclick = async () => {
       for (const other of buttons.children) other.setAttribute("aria-pressed", other === button);
-      const visible = plot.data.map((trace) => !index || (trace.meta ?? index - 1) === index - 1);
+      chosen.view = index;
+      const visible = plot.data.map(isShown);
       const { x, y } = ranges(view.box);
       await Plotly.update(plot, { visible }, { "xaxis.range": x, "yaxis.range": y });
       namePorts(plot);
     };
   });
   figure.prepend(buttons);
+}
+
+function slider({ title, steps, step }, onChange) {
+  const label = document.createElement("label");
+  const input = Object.assign(document.createElement("input"), { type: "range", max: steps.length - 1, value: step });
+  const output = document.createElement("output");
+  const show = () => input.setAttribute("aria-valuetext", (output.textContent = steps[input.value]));
+  input.oninput = () => {
+    show();
+    onChange(input.valueAsNumber);
+  };
+  show();
+  label.append(title, input, output);
+  return label;
 }
 
 // Names as many ports as fit at this zoom, each on whichever side is free.

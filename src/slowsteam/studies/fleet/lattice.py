@@ -39,6 +39,14 @@ class Lattice:
         self._relaxed = Relaxation(network, self._options)
         if not all(len(own) for own in self._options):
             raise network.shortage()
+        # For each mix, the fleets that have its ships, and those fleets without them.
+        self._ends = [
+            [
+                (tuple(slice(n, None) for n in mix), tuple(slice(-n or None) for n in mix))
+                for mix in mixes.tolist()
+            ]
+            for mixes in self._options
+        ]
         self._flows = [self._relaxed.flow]
         self._fleets = np.indices(tuple(network.most + 1)).reshape(len(network.most), -1).T
         self._fleet_usd = np.where(
@@ -47,7 +55,7 @@ class Lattice:
 
     def solve(self, prices: Floats, also: Sequence[Ints] = (), thorough: bool = True) -> Solved:
         """``also`` are fleets to price as well. Gaps are closed only if ``thorough``."""
-        network = self._network
+        network, known_flows = self._network, len(self._flows)
         uppers, lower, slack = self._costs(prices)
         even = np.full(len(prices), 1 / len(prices))
         upper_means, foresight_usd = self._scan(uppers, even)
@@ -85,6 +93,9 @@ class Lattice:
         policy = self._policy(
             uppers, self._fleets[chosen[best]], {n: r for (f, n), r in exact.items() if f == best}
         )
+        if not thorough:
+            # Or a replication's answer would depend on those that ran before it.
+            del self._flows[known_flows:]
         return Solved(
             self._fleets[chosen[order]],
             upper[order],
@@ -92,6 +103,14 @@ class Lattice:
             policy,
             min(foresight_usd, float(upper.min(axis=0).mean())),
         )
+
+    def best_at(self, prices: Floats) -> Ints:
+        """The best fleet for one draw."""
+        if not self._network.cargo.has_choice:
+            costs_usd = self._scan(self._costs(prices[None])[0], np.ones(1))[0]
+            if np.isfinite(costs_usd).any():
+                return np.asarray(self._fleets[costs_usd.argmin()])
+        return np.asarray(self.solve(prices[None]).fleets[0])
 
     def _costs(self, prices: Floats) -> tuple[list[_Costs], _Costs | None, Floats]:
         """Costs with each flow; and bounds, either as costs of their own or as a slack by draw."""
@@ -120,12 +139,11 @@ class Lattice:
         shape = tuple(most + 1)
         best = np.full((*shape, costs[1][0][:, draws].shape[1]), costs[0])
         yield best
-        for mixes, table in zip(self._options, costs[1], strict=True):
-            before, best = best, np.full_like(best, np.inf)
-            for mix, cost in zip(mixes.tolist(), table[:, draws], strict=True):
-                if cost[0] < np.inf and all(n < size for n, size in zip(mix, shape, strict=True)):
-                    target = best[tuple(slice(n, None) for n in mix)]
-                    np.minimum(target, before[tuple(map(slice, target.shape))] + cost, out=target)
+        for mixes, table, ends in zip(self._options, costs[1], self._ends, strict=True):
+            before, best, own = best, np.full_like(best, np.inf), table[:, draws]
+            for mix in np.flatnonzero((own[:, 0] < np.inf) & (mixes <= most).all(axis=1)).tolist():
+                target = best[ends[mix][0]]
+                np.minimum(target, before[ends[mix][1]] + own[mix], out=target)
             yield best
 
     def _tables(self, every: Sequence[_Costs], most: Ints) -> Iterator[tuple[slice, Floats]]:

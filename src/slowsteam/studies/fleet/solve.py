@@ -16,18 +16,22 @@ from slowsteam.studies.fleet.transport import Transport
 from slowsteam.studies.plan.checks import check_network, check_prices
 from slowsteam.studies.plan.records import OPTIMAL_GAP
 from slowsteam.studies.setting import Setting
+from slowsteam.workers import Workers
 
 _MOST_RUNNERS_UP = 5
 _QUANTILES = (5, 25, 50, 75, 95)
 
 
-def fleet(scenario: Scenario, *, sensitivity: bool = False) -> FleetResult:
+def fleet(
+    scenario: Scenario, *, sensitivity: bool = False, scheduler: str | None = None
+) -> FleetResult:
     """The ships to acquire before prices are known, with a lower bound on any fleet's cost.
 
     With ``sensitivity``, also solve for other carbon prices and other spreads of prices.
+    ``scheduler`` is the address of a Dask cluster, for those and for the replications.
     Raises `InputError` for a wrong input, and `InfeasibleError` if ships or room are lacking.
     """
-    with checked(scenario)._origin.named_in_errors():
+    with checked(scenario)._origin.named_in_errors(), Workers(scheduler) as workers:
         _check(scenario)
         setting = Setting(scenario)
         check_prices(setting)
@@ -37,14 +41,14 @@ def fleet(scenario: Scenario, *, sensitivity: bool = False) -> FleetResult:
         for sailing in network.sailings:
             sailing.check(prices)
         solver = lattice.Lattice(network) if lattice.suits(network) else Transport(network)
-        naive = solver.solve(prices.mean(axis=0)[None]).fleets[0]
+        naive = solver.best_at(prices.mean(axis=0))
         solved = solver.solve(prices, [naive])
         evidence, best = Evidence(network, solver, len(prices)), solved.fleets[0]
         outcome = Outcome(network, best, solved.policy, prices)
 
         record: Record = setting.provenance("fleet") | {
             "name": scenario.name,
-            "rules": _rules(setting),
+            "rules": setting.priced_rules(),
         }
         record |= {"seed": scenario.uncertainty.seed, "draws": len(prices)}
         record |= {"fleet": evidence.named(best), "acquire": evidence.named(best - network.owned)}
@@ -60,14 +64,14 @@ def fleet(scenario: Scenario, *, sensitivity: bool = False) -> FleetResult:
             "perfect_information_value_usd": max(
                 record["expected_total_usd"] - solved.foresight_usd, 0.0
             ),
-            "replications": evidence.replications(best),
+            "replications": evidence.replications(best, workers),
             "prices": _prices(network, prices),
             "ship_classes": _classes(network, outcome, best.tolist()),
             "services": [outcome.of_service(index) for index in range(len(network.loops))],
             "cargo": outcome.flows(),
         }
         if sensitivity:
-            record["sensitivity"] = evidence.sensitivity()
+            record["sensitivity"] = evidence.sensitivity(workers)
         record["notes"] = list(dict.fromkeys([*setting.notes, *_notes(network, redrawn)]))
         return FleetResult(record, outcome.total_usd, scenario._origin.files)
 
@@ -80,11 +84,6 @@ def _check(scenario: Scenario) -> None:
                 "is missing, and the cargo needs it. Add it.",
                 ("ship_classes", index, "capacity_teu"),
             )
-
-
-def _rules(setting: Setting) -> list[str]:
-    unpriced = [charge.key for charge in setting.rules.charges if not charge.is_priced]
-    return [key for key in setting.rules.keys if key not in ("speed_zones", "cii", *unpriced)]
 
 
 def _costs(network: Network, outcome: Outcome, solved: Solved) -> Record:

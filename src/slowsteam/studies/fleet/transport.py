@@ -143,6 +143,10 @@ class Transport:
         every = np.array([tried[own][0] for own in order])
         return Solved(np.array(order), every, bound_usd, policy, foresight_usd)
 
+    def best_at(self, prices: Floats) -> Ints:
+        """The best fleet found for one draw."""
+        return np.asarray(self.solve(prices[None]).fleets[0])
+
     def _draws(
         self,
         programme: Programme,

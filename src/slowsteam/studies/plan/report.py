@@ -5,9 +5,10 @@ from itertools import accumulate
 
 from slowsteam.arrays import Floats
 from slowsteam.report import charts, geojson
-from slowsteam.report.map import MapLine, MapPort, sea_map
+from slowsteam.report.map import MapPort
 from slowsteam.report.page import Section, Tile, page
 from slowsteam.report.quantities import COST_TITLES
+from slowsteam.report.speed_map import MapLine, sea_map
 from slowsteam.report.tables import count
 from slowsteam.report.workbook import workbook
 from slowsteam.sea.sphere import split

@@ -1,0 +1,1 @@
+"""AIS files of any size as blocks of fixes."""

@@ -1,0 +1,1 @@
+"""How ships dodge an ECA, and which width works."""

@@ -1,0 +1,1 @@
+"""AIS files as voyages, for any study."""

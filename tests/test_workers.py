@@ -1,0 +1,89 @@
+"""The same answer in one process, on local cores, and on a cluster that loses a worker."""
+
+import concurrent.futures
+import gzip
+import json
+import os
+import subprocess
+import sys
+import time
+
+import distributed
+import pytest
+
+import slowsteam
+from slowsteam import workers
+from tests.builders import scenario
+from tests.tracks import STRAIGHT, at, sailed, text
+
+
+@pytest.fixture(scope="module")
+def asked(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("tracks")
+    for day in range(8):
+        ships = range(20 * day, 20 * day + 20)
+        fixes = [f for n in ships for f in sailed(at(0, -5 - n / 9), at(99 + n, -9), mmsi=n + 1)]
+        (folder / f"{day}.csv.gz").write_bytes(gzip.compress(text(fixes).encode()))
+    changes = {"tracks": str(folder), "zone_width_nm": 0, "widths_nm": [1, 4, 8, 12, 16]}
+    given = STRAIGHT.replace(evasion=STRAIGHT.evasion.replace(**changes))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SLOWSTEAM_CORES", "1")
+        return given, slowsteam.evasion(given).to_dict()
+
+
+def test_local_cores_give_the_same_answer(asked, monkeypatch):
+    monkeypatch.setattr(workers, "WORTH_STARTING_S", 0)
+    assert slowsteam.evasion(asked[0]).to_dict() == asked[1]
+
+
+def test_an_error_in_a_worker_is_the_same_error(monkeypatch):
+    monkeypatch.setattr(workers, "WORTH_STARTING_S", 0)
+    with workers.Workers() as pool, pytest.raises(slowsteam.InputError, match="price_ratio: 0"):
+        list(pool.map(slowsteam.formulas.evasion_angle_deg, [2, 3, 0], "Testing"))
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    """A scheduler and two workers, each a process of its own on loopback."""
+    found, processes = tmp_path / "scheduler.json", []
+    common = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    common += ["--scheduler-file", found]
+    worker = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", tmp_path]
+    try:
+        for role, *options in (["scheduler", "--port", "0"], worker, worker):
+            command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *options, *common]
+            processes.append(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+        with distributed.Client(scheduler_file=found, timeout=60, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+            yield client, json.loads(found.read_text())["address"], processes
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_answer(asked, cluster):
+    client, address, processes = cluster
+    pids = client.run(os.getpid)
+    with concurrent.futures.ThreadPoolExecutor() as thread:
+        running = thread.submit(slowsteam.evasion, asked[0], scheduler=address)
+        busy = []
+        while not (busy or running.done()):
+            time.sleep(0.02)
+            tasks = client.processing()
+            busy = [name for name in tasks if any("simulate" in str(key) for key in tasks[name])]
+        next(own for own in processes if own.pid == pids[busy[0]]).kill()
+        assert running.result(timeout=120).to_dict() == asked[1]
+    assert len(client.nthreads()) == 1
+
+    uncertain = scenario(uncertainty={"relative_sd": {"VLSFO": 0.2}, "sample_size": 50})
+    here, there = (
+        slowsteam.fleet(uncertain, sensitivity=True, scheduler=a) for a in (None, address)
+    )
+    assert there.to_dict() == here.to_dict()
+
+
+def test_a_missing_extra_is_met_with_its_command(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    with pytest.raises(slowsteam.InputError, match=r"pip install '\.\[dask\]'"):
+        slowsteam.evasion(STRAIGHT, scheduler="tcp://127.0.0.1:1")
