@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("scip", "real_ports", "distances", "account", "fleet", "evasion")
+NAMES = ("scip", "real_ports", "distances", "account", "fleet", "evasion", "arctic")
 
 
 def main():

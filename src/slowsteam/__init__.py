@@ -12,17 +12,20 @@ from slowsteam.errors import InfeasibleError, InputError, SlowsteamError
 if TYPE_CHECKING:
     from slowsteam import formulas
     from slowsteam.model.ais import AisColumns, AisOptions
+    from slowsteam.model.arctic import ArcticLeg, ArcticOptions, ArcticVoyage, Ice, Waypoint
     from slowsteam.model.evasion import EvasionOptions, Particulars, Plume
-    from slowsteam.model.fuel import Fuel
+    from slowsteam.model.fuel import Fuel, Gwp
     from slowsteam.model.geography import Passage, Port, SpeedZone, Zone
     from slowsteam.model.options import AccountOptions, Law, PlanOptions, Ship, TableOptions
     from slowsteam.model.scenario import Carbon, Scenario
     from slowsteam.model.service import Call, LegPath, Service
-    from slowsteam.model.ship import Auxiliary, Consumption, FuelPoint, ShipClass
+    from slowsteam.model.ship import Auxiliary, Consumption, FuelPoint, Ownership, ShipClass
     from slowsteam.model.uncertainty import Cargo, Demand, FleetOptions, Uncertainty
     from slowsteam.readers.scenario import load
     from slowsteam.studies.account.result import AccountResult
     from slowsteam.studies.account.solve import account
+    from slowsteam.studies.arctic.result import ArcticResult
+    from slowsteam.studies.arctic.solve import arctic
     from slowsteam.studies.evasion.result import EvasionResult
     from slowsteam.studies.evasion.solve import evasion
     from slowsteam.studies.fleet.result import FleetResult
@@ -36,6 +39,10 @@ __all__ = [
     "AccountResult",
     "AisColumns",
     "AisOptions",
+    "ArcticLeg",
+    "ArcticOptions",
+    "ArcticResult",
+    "ArcticVoyage",
     "Auxiliary",
     "Call",
     "Carbon",
@@ -48,10 +55,13 @@ __all__ = [
     "FleetResult",
     "Fuel",
     "FuelPoint",
+    "Gwp",
+    "Ice",
     "InfeasibleError",
     "InputError",
     "Law",
     "LegPath",
+    "Ownership",
     "Particulars",
     "Passage",
     "PlanOptions",
@@ -67,9 +77,11 @@ __all__ = [
     "SpeedZone",
     "TableOptions",
     "Uncertainty",
+    "Waypoint",
     "Zone",
     "__version__",
     "account",
+    "arctic",
     "evasion",
     "fleet",
     "formulas",
@@ -81,17 +93,20 @@ __all__ = [
 # Imported on first use, so that `slowsteam --help` does not wait for NumPy.
 _HOMES = {
     "model.ais": ("AisColumns", "AisOptions"),
+    "model.arctic": ("ArcticLeg", "ArcticOptions", "ArcticVoyage", "Ice", "Waypoint"),
     "model.evasion": ("EvasionOptions", "Particulars", "Plume"),
-    "model.fuel": ("Fuel",),
+    "model.fuel": ("Fuel", "Gwp"),
     "model.geography": ("Passage", "Port", "SpeedZone", "Zone"),
     "model.options": ("AccountOptions", "Law", "PlanOptions", "Ship", "TableOptions"),
     "model.scenario": ("Carbon", "Scenario"),
     "model.service": ("Call", "LegPath", "Service"),
-    "model.ship": ("Auxiliary", "Consumption", "FuelPoint", "ShipClass"),
+    "model.ship": ("Auxiliary", "Consumption", "FuelPoint", "Ownership", "ShipClass"),
     "model.uncertainty": ("Cargo", "Demand", "FleetOptions", "Uncertainty"),
     "readers.scenario": ("load",),
     "studies.account.result": ("AccountResult",),
     "studies.account.solve": ("account",),
+    "studies.arctic.result": ("ArcticResult",),
+    "studies.arctic.solve": ("arctic",),
     "studies.evasion.result": ("EvasionResult",),
     "studies.evasion.solve": ("evasion",),
     "studies.fleet.result": ("FleetResult",),

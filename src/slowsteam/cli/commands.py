@@ -159,6 +159,27 @@ def evasion(
 
 
 @app.command()
+def arctic(
+    scenario: Annotated[Path, Argument(help="A TOML or JSON scenario.", readable=False)],
+    max_co2e: Annotated[
+        float | None, Option("--max-co2e", metavar="T", help="Least cost within so much CO2e.")
+    ] = None,
+    max_cost: Annotated[
+        float | None, Option(metavar="USD", help="Least CO2e within this cost.")
+    ] = None,
+    avoid: Avoid = None,
+    settings: Settings = None,
+    as_json: Json = False,
+    out: Out = None,
+) -> None:
+    """Trade cost against emissions on a voyage through ice."""
+    with explained():
+        asked = _scenario(scenario, settings, avoid, None)
+        result = slowsteam.arctic(asked, max_co2e_t=max_co2e, max_cost_usd=max_cost)
+    deliver(result, as_json, out)
+
+
+@app.command()
 def route(
     origin: Annotated[
         str | None, Argument(metavar="FROM", help="A port's name, its UN/LOCODE, or lat,lon.")

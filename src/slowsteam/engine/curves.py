@@ -60,7 +60,7 @@ class FuelCurve:
 
 
 def fuel_curve(given: Consumption) -> FuelCurve:
-    margin = 1 / (given.weather * given.fouling)
+    margin = _margin(given)
     if given.points is not None:
         return _fitted(given.points, margin)
     assert given.at_kn is not None
@@ -84,6 +84,11 @@ def fuel_curve(given: Consumption) -> FuelCurve:
             "curve. Raise the exponent, or use a flat SFC."
         )
     return curve
+
+
+def _margin(given: Consumption) -> float:
+    """Fourth IMO GHG Study, eq. 8: the factors on power besides that of speed."""
+    return float(given.power_ratio * given.draught_ratio**0.66 / (given.weather * given.fouling))
 
 
 def _fitted(points: Sequence[FuelPoint], margin: float) -> FuelCurve:
@@ -116,9 +121,7 @@ def engine_load(given: Consumption, speed_kn: float) -> float:
     """The share of the main engine's power that a speed takes, or 0 without engine data."""
     if given.power_kw is None or given.at_kn is None:
         return 0.0
-    return float(
-        given.load * (speed_kn / given.at_kn) ** given.exponent / (given.weather * given.fouling)
-    )
+    return float(given.load * (speed_kn / given.at_kn) ** given.exponent * _margin(given))
 
 
 def auxiliary_kw(engine: Auxiliary) -> float:

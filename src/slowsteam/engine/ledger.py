@@ -219,7 +219,7 @@ class Ledger:
             "co2_t": fuel.co2_t_per_t,
             "ch4_t": fuel.co2e_t_per_t(0, 1, 0),
             "n2o_t": fuel.co2e_t_per_t(0, 0, 1),
-            "co2e_t": fuel.co2e_t_per_t(),
+            "co2e_t": fuel.warming_t_per_t(self.rules.gwp),
             "sox_t": sox_t,
             "cii_co2_t": cii.co2_t_per_t(fuel),
             "fuel_usd": fuel.price_usd_per_t or 0.0,
@@ -236,7 +236,11 @@ class Ledger:
             problem = f"is missing, and the fuel of {self.ship.name} must be estimated. Add it."
             raise InputError(problem, (*self._key, "fuel"))
         scrubbing = self.ship.scrubber and not rule.scrubber_ban
-        fuel = sulphur.compliant([usual, *self._reserves], rule.sulphur_pct, scrubbing)
+        allowed = [f for f in [usual, *self._reserves] if not (rule.hfo_ban and f.is_heavy)]
+        if not allowed:
+            problem = f"{self.ship.name} meets a ban on heavy fuel, and has no other."
+            raise InputError(f'{problem} Name one here, such as "MGO".', (*self._key, "eca_fuel"))
+        fuel = sulphur.compliant(allowed, rule.sulphur_pct, scrubbing)
         if fuel is None:
             carried = ", ".join(f"{f.name} {f.sulphur_pct:g}%" for f in [usual, *self._reserves])
             example = ', such as "MGO"' * (rule.sulphur_pct >= ECA_SULPHUR_PCT)

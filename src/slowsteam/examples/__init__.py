@@ -6,7 +6,7 @@ from slowsteam.errors import InputError, suggest
 from slowsteam.files import write_folder
 
 _HERE = Path(__file__).parent
-_STUDIES = {"account": "account", "uncertainty": "fleet", "evasion": "evasion"}
+_STUDIES = {"account": "account", "uncertainty": "fleet", "evasion": "evasion", "arctic": "arctic"}
 
 
 def listed() -> dict[str, str]:

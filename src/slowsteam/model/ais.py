@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from slowsteam.model.base import Frozen, Hours, Knots, Listed, Miles, Name, Number, Refusal, ShipId
+from slowsteam.model.base import Frozen, Hours, Knots, Label, Listed, Miles, Name, Number, Refusal
 from slowsteam.model.geography import Date
 
 AisType = Literal["cargo", "tanker", "passenger", "fishing", "tug", "pleasure", "other", "unknown"]
@@ -39,7 +39,7 @@ class AisOptions(Frozen):
     port_radius_nm: Miles = 40.0
     least_nm: Annotated[Miles, Field(ge=1)] = 10.0
 
-    mmsi: Listed[ShipId] = ()
+    mmsi: Listed[Label] = ()
     ship_types: Listed[AisType] = ()
     origin: Name | None = None
     destination: Name | None = None

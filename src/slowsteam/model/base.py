@@ -1,6 +1,7 @@
 """What all inputs share: they are frozen, and a wrong value is refused by name."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import TYPE_CHECKING, Annotated, Any, NoReturn, Self, TypeVar
 
 from pydantic import (
@@ -42,7 +43,7 @@ Size = Annotated[float, Field(gt=0, le=1e6), _NUMBER]
 
 
 def _listed(value: Any) -> Any:
-    return (value,) if isinstance(value, str | int | float) else value
+    return (value,) if isinstance(value, str | int | float | date) else value
 
 
 def _as_text(value: Any) -> Any:
@@ -51,7 +52,8 @@ def _as_text(value: Any) -> Any:
 
 # A list, of which a lone member may be written bare.
 Listed = Annotated[tuple[T, ...], BeforeValidator(_listed)]
-ShipId = Annotated[Name, BeforeValidator(_as_text)]
+# A name, which may be written as a whole number.
+Label = Annotated[Name, BeforeValidator(_as_text)]
 
 
 class FrozenDict(dict[str, T]):

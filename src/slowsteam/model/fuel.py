@@ -8,6 +8,15 @@ from slowsteam.model.base import ByName, Frozen, Name, Number, Percent, Refusal
 
 _Factor = Annotated[Number, Field(ge=0, le=10)]
 _Intensity = Annotated[Number, Field(ge=-500, le=500)]
+_Potential = Annotated[Number, Field(ge=0, le=10_000)]
+
+
+class Gwp(Frozen):
+    """Tonnes of CO2 that a tonne of each counts as. What is left out keeps its usual value."""
+
+    ch4: _Potential | None = None
+    n2o: _Potential | None = None
+    bc: _Potential | None = None
 
 
 class Fuel(Frozen):
@@ -21,6 +30,8 @@ class Fuel(Frozen):
     ch4_t_per_t: _Factor | None = None
     n2o_t_per_t: _Factor | None = None
     sox_t_per_t: _Factor | None = None
+    bc_t_per_t: Annotated[Number, Field(ge=0, le=0.1)] | None = None
+    heavy: bool | None = None
     slip_pct: Percent | None = None
     lcv_mj_per_kg: Annotated[Number, Field(ge=5, le=150)] | None = None
     wtt_g_per_mj: _Intensity | None = None

@@ -13,9 +13,10 @@ from pydantic import Field, PrivateAttr, field_validator, model_validator
 
 from slowsteam.errors import InputError, Key, show, suggest
 from slowsteam.model.ais import AisOptions
+from slowsteam.model.arctic import ArcticOptions
 from slowsteam.model.base import ByName, Frozen, FrozenDict, Name, Number, Refusal, Whole
 from slowsteam.model.evasion import EvasionOptions
-from slowsteam.model.fuel import Fuel
+from slowsteam.model.fuel import Fuel, Gwp
 from slowsteam.model.geography import Date, Passage, Port, Zone
 from slowsteam.model.options import AccountOptions, Law, PlanOptions, TableOptions
 from slowsteam.model.service import Service
@@ -75,6 +76,7 @@ class Scenario(Frozen):
     rules: tuple[Name, ...] | None = None
     fuels: ByName[Fuel] = FrozenDict()
     carbon: Carbon = Field(default_factory=Carbon)
+    gwp: Gwp = Field(default_factory=Gwp)
     ship_classes: tuple[ShipClass, ...] = ()
     services: tuple[Service, ...] = ()
     ports: ByName[Port] = FrozenDict()
@@ -89,6 +91,7 @@ class Scenario(Frozen):
     account: AccountOptions = Field(default_factory=AccountOptions)
     ais: AisOptions = Field(default_factory=AisOptions)
     evasion: EvasionOptions = Field(default_factory=EvasionOptions)
+    arctic: ArcticOptions = Field(default_factory=ArcticOptions)
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
@@ -127,6 +130,10 @@ class Scenario(Frozen):
         for index, service in enumerate(self.services):
             if service.ship_class is not None:
                 _check_class(service.ship_class, classes, "services", index, "ship_class")
+        for index, voyage in enumerate((self.arctic, *self.arctic.voyages)):
+            if voyage.ship_class is not None:
+                key: Key = ("arctic", "voyages", index - 1) if index else ("arctic",)
+                _check_class(voyage.ship_class, classes, *key, "ship_class")
         for study in ("account", "evasion"):
             for name, ship in getattr(self, study).ships.items():
                 if ship.ship_class is not None:

@@ -39,6 +39,8 @@ IceClass = Literal[
     "IC", "IB", "IA", "IA Super", "PC1", "PC2", "PC3", "PC4", "PC5", "PC6", "PC7",
     "Arc4", "Arc5", "Arc6", "Arc7", "Arc8", "Arc9",
 ]  # fmt: skip
+_MARGINS = ("weather", "fouling", "draught_ratio", "power_ratio")
+_IceMetres = Annotated[Number, Field(gt=0, le=20)]
 _Load = Annotated[Number, Field(ge=0, le=1)]
 _Efficiency = Annotated[Number, Field(ge=0.3, le=1)]
 _Sfc = Annotated[Number, Field(ge=50, le=2000)]
@@ -64,19 +66,21 @@ class Consumption(Frozen):
     sfc_curve: Literal["flat", "by_load", "by_speed"] = "flat"
     weather: _Efficiency = 1.0
     fouling: _Efficiency = 1.0
+    draught_ratio: Annotated[Number, Field(ge=0.2, le=1.5)] = 1.0
+    power_ratio: _Efficiency = 1.0
     points: tuple[FuelPoint, ...] | None = None
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
         if self.points is not None:
-            _check_form(self, ("points",), ("weather", "fouling"))
+            _check_form(self, ("points",), _MARGINS)
             if len({point.speed_kn for point in self.points}) < 2:
                 raise Refusal("holds fewer than two speeds. Measure at more speeds.", "points")
         elif self.power_kw is not None:
-            optional = ("exponent", "load", "sfc_curve", "weather", "fouling")
+            optional = ("exponent", "load", "sfc_curve", *_MARGINS)
             _check_form(self, ("power_kw", "sfc_g_per_kwh", "at_kn"), optional)
         elif self.t_per_day is not None:
-            _check_form(self, ("t_per_day", "at_kn"), ("exponent", "weather", "fouling"))
+            _check_form(self, ("t_per_day", "at_kn"), ("exponent", *_MARGINS))
         else:
             raise Refusal("gives no fuel curve. Set t_per_day, power_kw or points.")
         return self
@@ -111,11 +115,26 @@ def _check_form(given: Frozen, required: tuple[str, ...], optional: tuple[str, .
             raise Refusal(f"{value!r} has no meaning beside {required[0]}. Remove one.", name)
 
 
+class Ownership(Frozen):
+    """A ship's price and life, from which the cost of its time follows."""
+
+    newbuild_usd: Annotated[Usd, Field(gt=0)]
+    life_years: Annotated[Number, Field(ge=1, le=100)]
+    price_premium: Annotated[Number, Field(ge=0.5, le=10)] = 1.0
+    opex_premium: Annotated[Number, Field(ge=0, le=10)] = 1.0
+
+    def _usd_per_week(self) -> tuple[float, float]:
+        """Capital and operating cost (Kavirathna et al., eqs 5 and 6)."""
+        capital_usd = self.price_premium * self.newbuild_usd / (self.life_years * 365) * 7
+        return capital_usd, self.opex_premium * 0.5 * capital_usd
+
+
 class ShipClass(Frozen):
     """Identical ships, and how many of them there are. Each study says which keys it needs."""
 
     name: Name
     cost_usd_per_week: Usd = 0.0
+    ownership: Ownership | None = None
     # Faster than any merchant ship, so that a log with no class still has its speeds checked.
     speed_max_kn: Knots = 40.0
     fuel: Name | None = None
@@ -132,6 +151,8 @@ class ShipClass(Frozen):
     gas_engine: GasEngine = "otto_medium"
     aux_gas_engine: GasEngine = "otto_medium"
     ice_class: IceClass | None = None
+    ice_thresholds_m: Annotated[tuple[_IceMetres, ...], Field(min_length=4)] | None = None
+    hfo_ban_deferred: bool = False
     wind_power_ratio: _Load = 0.0
     gt: Size | None = None
     dwt: Size | None = None
@@ -148,4 +169,13 @@ class ShipClass(Frozen):
         if self.speed_min_kn > self.speed_max_kn:
             problem = f"{self.speed_min_kn:g} is above speed_max_kn, {self.speed_max_kn:g}."
             raise Refusal(f"{problem} Lower it.", "speed_min_kn")
+        if (ice := self.ice_thresholds_m) and (
+            len(ice) > 4 or list(ice) != sorted(ice) or ice[0] == ice[3]
+        ):
+            raise Refusal("are not four rising thicknesses. Write them so.", "ice_thresholds_m")
+        if self.ownership:
+            usd = sum(self.ownership._usd_per_week())
+            if self.cost_usd_per_week not in (0, usd):
+                raise Refusal("is given as well as ownership. Remove one.", "cost_usd_per_week")
+            vars(self)["cost_usd_per_week"] = usd
         return self

@@ -14,17 +14,18 @@ ECA_SULPHUR_PCT = 0.10
 
 
 class Water(NamedTuple):
-    """The local sulphur rule at a place, on top of the global one."""
+    """The local rule on fuel at a place, on top of the global one."""
 
     sulphur_pct: float = math.inf
     scrubber_ban: bool = False
+    hfo_ban: bool = False
 
     @property
     def in_eca(self) -> bool:
         return self.sulphur_pct <= ECA_SULPHUR_PCT
 
     def within(self, other: "Water") -> "Water":
-        return Water(min(self[0], other[0]), self.scrubber_ban or other.scrubber_ban)
+        return Water(min(self[0], other[0]), self[1] or other[1], self[2] or other[2])
 
 
 OPEN_SEA, ECA = Water(), Water(ECA_SULPHUR_PCT)

@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from slowsteam.errors import InputError, Key, show
+from slowsteam.model.arctic import ArcticLeg, Waypoint
 from slowsteam.model.evasion import Particulars
 from slowsteam.model.fuel import Fuel
 from slowsteam.model.geography import Port
@@ -31,6 +32,10 @@ _TABLES: dict[tuple[str, ...], type[BaseModel]] = {
     ("ports",): Port,
     ("account", "ships"): Ship,
     ("evasion", "ships"): Particulars,
+    ("arctic", "legs"): ArcticLeg,
+    ("arctic", "waypoints"): Waypoint,
+    ("arctic", "voyages", _EACH, "legs"): ArcticLeg,
+    ("arctic", "voyages", _EACH, "waypoints"): Waypoint,
     ("cargo", "demand"): Demand,
     ("uncertainty", "draws"): Uncertainty,
     ("ship_classes",): ShipClass,
@@ -40,7 +45,11 @@ _TABLES: dict[tuple[str, ...], type[BaseModel]] = {
     ("services", _EACH, "calls", _EACH, "paths"): LegPath,
 }
 _SHAPES = [("zones", _EACH, "geometry"), *(("evasion", k) for k in ("zone", "coast", "baseline"))]
+_SHAPES += [("arctic", "ban_areas"), ("arctic", "tariff_zones")]
 _ALIASES = {
+    "area": ("ban area",),
+    "ice_m": ("ice thickness m", "thickness m"),
+    "place": ("name", "waypoint", "port"),
     "capacity_teu": ("teu",),
     "port": ("port name", "locode", "UN/LOCODE"),
     "hours": ("port hours", "hours in port", "stay hours"),

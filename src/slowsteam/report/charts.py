@@ -69,15 +69,17 @@ def stacked_bars(
 def speed_profile(
     nm: Sequence[float],
     speed_kn: Sequence[float],
-    in_eca: Sequence[bool],
+    is_shaded: Sequence[bool],
     ports: Sequence[tuple[float, str]],
+    shaded: str = "In an ECA",
+    beside: tuple[str, Sequence[float]] | None = None,
 ) -> Figure:
-    """Speed along a round trip. Ports are (miles from the start, name)."""
+    """Speed along the way. Ports are (miles from the start, name). ``beside`` has its own axis."""
     edges = np.append(0, np.cumsum(nm)).round(1).tolist()
     top_kn = 1.12 * max(speed_kn)
-    bands = [(edges[i], edges[i + 1]) for i, inside in enumerate(in_eca) if inside]
+    bands = [(edges[i], edges[i + 1]) for i, inside in enumerate(is_shaded) if inside]
     shade = {
-        "name": "In an ECA",
+        "name": shaded,
         "x": [x for a, b in bands for x in (a, a, b, b, None)],
         "y": [0, top_kn, top_kn, 0, None] * len(bands),
         "mode": "none",
@@ -110,11 +112,20 @@ def speed_profile(
         "hovertemplate": "%{text}, mile %{x:,.0f}<extra></extra>",
     }
     ticks = {"tickvals": [x for x, _ in named], "ticktext": [n for _, n in named], "tickangle": -45}
+    ticks["ticks"] = "outside"
     axes = {
-        "xaxis": _axis(range=[0, edges[-1]], ticks="outside", **ticks),
+        "xaxis": _axis("Miles" * (not ports), range=[0, edges[-1]], **ticks if ports else {}),
         "yaxis": _axis("Knots", range=[0, top_kn]),
     }
-    return {"data": [shade] * bool(bands) + [steps, calls], "layout": layout(290, **axes)}
+    data = [shade] * bool(bands) + [steps] + [calls] * bool(ports)
+    if beside:
+        title, values = beside
+        other: Figure = {"name": title, "y": [*values, values[-1]], "yaxis": "y2"}
+        other |= {"line": {"shape": "hv", "color": SERIES[2], "width": 2}}
+        data.append(steps | other | {"hovertemplate": f"{title}: %{{y:.2f}}<extra></extra>"})
+        right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
+        axes["yaxis2"] = _axis(title, range=[0, 1.5 * max(*values, 0.1)], **right)
+    return {"data": data, "layout": layout(290, **axes)}
 
 
 def lines(
@@ -123,19 +134,25 @@ def lines(
     y_title: str,
     marks: Mapping[str, float | None] | None = None,
     mode: str = "lines",
+    points: Mapping[str, tuple[float, float]] | None = None,
 ) -> Figure:
-    """A line for each series of (x, y), and an upright rule at each mark."""
-    data = [
+    """A line for each series of (x, y), an upright rule at each mark, and named points."""
+    data: list[Figure] = [
         {
             "name": label(name),
-            "x": [x for x, _ in points],
-            "y": [y for _, y in points],
+            "x": [x for x, _ in own],
+            "y": [y for _, y in own],
             "mode": mode,
             "line": {"color": SERIES[(index + 1) % len(SERIES)], "width": 2.5},
             "hovertemplate": f"{x_title}: %{{x:,.4~r}}<br>{y_title}: %{{y:,.4~r}}<extra></extra>",
         }
-        for index, (name, points) in enumerate(series.items())
+        for index, (name, own) in enumerate(series.items())
     ]
+    if points:
+        named = {"x": [x for x, _ in points.values()], "y": [y for _, y in points.values()]}
+        dots = {"mode": "markers+text", "marker": {"color": INK, "size": 8}, "showlegend": False}
+        text = {"text": list(map(label, points)), "textposition": "top center", "cliponaxis": False}
+        data.append(data[0] | named | dots | text)
     axes = {"xaxis": _axis(x_title), "yaxis": _axis(y_title, tickformat=",")}
     return {"data": data, "layout": layout(340, **axes, **_rules(marks or {}, 1))}
 

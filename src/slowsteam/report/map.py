@@ -1,13 +1,13 @@
 """The one map: land and whatever a study lays on it, with nothing fetched from outside."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from slowsteam.arrays import Floats
-from slowsteam.report.charts import ECA_FILL, ECA_LINE, INK, Figure, label, layout
+from slowsteam.report.charts import ECA_FILL, ECA_LINE, INK, MUTED, Figure, label, layout
 from slowsteam.report.geojson import cut_at_seam, drawn
 from slowsteam.sea import coast
 
@@ -36,7 +36,11 @@ class Map:
         self._is_polar = polar
 
     def figure(
-        self, traces: Sequence[Trace], views: Sequence[tuple[str, Sequence[Floats]]], **more: Any
+        self,
+        traces: Sequence[Trace],
+        views: Sequence[tuple[str, Sequence[Floats]]],
+        height: int = 540,
+        **more: Any,
     ) -> Figure:
         """Each view is a name and the lines that it shows. The first is that of the whole.
 
@@ -46,7 +50,7 @@ class Map:
         return {
             "data": list(traces),
             "layout": layout(
-                540,
+                height,
                 xaxis=hidden,
                 yaxis=hidden | {"scaleanchor": "x"},
                 plot_bgcolor=_SEA,
@@ -110,6 +114,17 @@ class Map:
             "hoverinfo": "text",
             "showlegend": False,
         }
+
+    def names(self, areas: Mapping[str, shapely.Geometry]) -> Trace:
+        seas = [shapely.difference(own, coast.land(_ELSEWHERE_NM, own)) for own in areas.values()]
+        seas = [
+            own if shapely.is_empty(sea) else sea
+            for own, sea in zip(areas.values(), seas, strict=True)
+        ]
+        inside = shapely.get_coordinates(shapely.point_on_surface(seas))
+        x, y = self.placed(inside).round(3).T.tolist()
+        text = {"text": list(map(label, areas)), "textfont": {"size": 11, "color": MUTED}}
+        return {"x": x, "y": y, "mode": "text", "hoverinfo": "skip", "showlegend": False} | text
 
     def cells(self, x: Floats, y: Floats, values: Floats, colours: dict[str, Any]) -> Trace:
         """A heat map of values as [y, x], with NaN for none, between edges on the page."""

@@ -40,6 +40,7 @@ def sea_map(
         drawings = [*by_speed(chart, own, scale), chart.ports([p for p in ports if p.view == view])]
         traces += [trace | {"meta": {"view": len(views)}} for trace in drawings]
         views.append((view, [line.line for line in own]))
+    views = views[: 1 if len(views) == 2 else None]
     return chart.figure([*traces, *speed_legend(solid, dotted, lines)], views)
 
 

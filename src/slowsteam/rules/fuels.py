@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from slowsteam.errors import InputError, at, suggest
-from slowsteam.model.fuel import Fuel
+from slowsteam.model.fuel import Fuel, Gwp
 
 # IPCC AR5 over 100 years, as Delegated Regulation (EU) 2020/1044 sets them.
 GWP_CH4, GWP_N2O = 28.0, 265.0
+# Kavirathna et al., table 2, after the Fourth IMO GHG Study: black carbon, and each fuel's.
+GWP_BC = 900.0
+_RESIDUAL, _DISTILLATE = {"bc_t_per_t": 0.00017}, {"bc_t_per_t": 0.000004}
 # Fourth IMO GHG Study (2020), eq. 15: 97.753% of the sulphur leaves as SO2, of twice its mass.
 SOX_T_PER_T_PER_PCT = 2 * 0.97753 / 100
 # Regulation (EU) 2015/757, Annex I. It has no class for boilers, which are assumed to slip none.
@@ -28,13 +31,13 @@ _METHANE = {"ch4_t_per_t": 0.0, "n2o_t_per_t": 0.00011, "slip_pct": None}
 # Regulation (EU) 2015/757, Annex I, and Regulation (EU) 2023/1805, Annex II; biofuels' LCVs are
 # from Directive (EU) 2018/2001, Annex III. Sulphur contents are assumed typical values.
 BUILT_IN: Mapping[str, Mapping[str, Any]] = {
-    "HFO": _row(3.114, 40.5, 13.5, 2.6),
+    "HFO": _row(3.114, 40.5, 13.5, 2.6, **_RESIDUAL),
     # The annexes have no VLSFO or ULSFO. Most VLSFO is of an HFO grade; ULSFO is taken as LFO.
-    "VLSFO": _row(3.114, 40.5, 13.5, 0.50),
-    "ULSFO": _row(3.151, 41.0, 13.2, 0.10),
-    "LFO": _row(3.151, 41.0, 13.2, 0.50),
-    "MGO": _row(3.206, 42.7, 14.4, 0.10),
-    "MDO": _row(3.206, 42.7, 14.4, 0.10),
+    "VLSFO": _row(3.114, 40.5, 13.5, 0.50, **_RESIDUAL),
+    "ULSFO": _row(3.151, 41.0, 13.2, 0.10, **_RESIDUAL),
+    "LFO": _row(3.151, 41.0, 13.2, 0.50, **_RESIDUAL),
+    "MGO": _row(3.206, 42.7, 14.4, 0.10, **_DISTILLATE),
+    "MDO": _row(3.206, 42.7, 14.4, 0.10, **_DISTILLATE),
     "LNG": _row(2.750, 49.1, 18.5, 0, **_METHANE),
     "butane": _row(3.030, 46.0, 7.8, 0),
     "propane": _row(3.000, 46.0, 7.8, 0),
@@ -60,6 +63,8 @@ class Grade:
     ch4_t_per_t: float = 0.00005
     n2o_t_per_t: float = 0.00018
     sox_t_per_t: float = 0.0
+    bc_t_per_t: float = 0.0
+    heavy: bool | None = None
     # None until the engine is known.
     slip_pct: float | None = 0.0
     lcv_mj_per_kg: float | None = None
@@ -74,6 +79,18 @@ class Grade:
     @property
     def components(self) -> tuple[tuple[float, "Grade"], ...]:
         return self.parts or ((1.0, self),)
+
+    @property
+    def is_heavy(self) -> bool:
+        """The law goes by density and viscosity. Unless told, sulphur stands in for those."""
+        if self.parts:
+            return any(part.is_heavy for _, part in self.parts)
+        return (self.sulphur_pct or 0) > 0.10 if self.heavy is None else self.heavy
+
+    def warming_t_per_t(self, gwp: Gwp) -> float:
+        """CO2e with a scenario's own potentials. Black carbon counts only if it has one."""
+        ch4, n2o = GWP_CH4 if gwp.ch4 is None else gwp.ch4, GWP_N2O if gwp.n2o is None else gwp.n2o
+        return self.co2e_t_per_t(1, ch4, n2o) + (gwp.bc or 0) * self.mean(lambda p: p.bc_t_per_t)
 
     def mean(self, per_t: Callable[["Grade"], float]) -> float:
         return sum(share * per_t(part) for share, part in self.components)

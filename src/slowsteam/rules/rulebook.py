@@ -9,11 +9,12 @@ import numpy as np
 
 from slowsteam.arrays import Floats
 from slowsteam.errors import InputError, suggest
+from slowsteam.model.fuel import Gwp
 from slowsteam.model.geography import SpeedZone
 from slowsteam.model.scenario import Scenario
 from slowsteam.model.ship import ShipClass
 from slowsteam.model.voyage import OPEN_SEA, Place, Stops, Water
-from slowsteam.rules import cii, speed_zones, sulphur
+from slowsteam.rules import arctic_hfo, cii, speed_zones, sulphur
 from slowsteam.rules.carbon_tax import CarbonTax
 from slowsteam.rules.charge import Charge
 from slowsteam.rules.eu_ets import EuEts
@@ -26,6 +27,7 @@ TITLES = {
     speed_zones.KEY: speed_zones.TITLE,
     **{charge.key: charge.title for charge in CHARGES},
     cii.KEY: cii.TITLE,
+    arctic_hfo.KEY: arctic_hfo.TITLE,
 }
 
 
@@ -35,6 +37,7 @@ class Rulebook:
     keys: tuple[str, ...]
     charges: tuple[Charge, ...]
     global_sulphur_pct: float
+    gwp: Gwp
 
     @classmethod
     def of(cls, scenario: Scenario, day: date) -> "Rulebook":
@@ -54,6 +57,7 @@ class Rulebook:
             tuple(key for key in TITLES if key in wanted and key in in_force),
             tuple(charges),
             sulphur.global_limit_pct(day) if sulphur.KEY in wanted else math.inf,
+            scenario.gwp,
         )
 
     def ignoring(self, keys: Collection[str]) -> "Rulebook":
@@ -64,7 +68,7 @@ class Rulebook:
 
     def sulphur_rule(self, water: Water) -> Water:
         local = water if sulphur.KEY in self.keys else OPEN_SEA
-        return local.within(Water(self.global_sulphur_pct))
+        return local.within(Water(self.global_sulphur_pct, hfo_ban=water.hfo_ban))
 
     def speed_zones(self, port: Place, ship: ShipClass) -> tuple[SpeedZone, ...]:
         return speed_zones.zones_of(port, ship) if speed_zones.KEY in self.keys else ()

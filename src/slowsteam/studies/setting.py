@@ -1,9 +1,11 @@
 """What every study makes of a scenario first: its rules, fuels and geography."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from slowsteam._version import __version__
 from slowsteam.arrays import Bools, Floats
@@ -11,7 +13,8 @@ from slowsteam.engine.ledger import Ledger
 from slowsteam.errors import InputError, at
 from slowsteam.model.geography import Passage
 from slowsteam.model.scenario import Scenario, digest, rule_date
-from slowsteam.model.voyage import Place
+from slowsteam.model.ship import ShipClass
+from slowsteam.model.voyage import Place, Stops
 from slowsteam.rules.fuels import Fuels
 from slowsteam.rules.rulebook import Rulebook, idle_notes
 from slowsteam.sea.harbours import is_inland
@@ -85,6 +88,14 @@ class Setting:
             Ledger(ship, self.fuels, rules, ("ship_classes", index))
             for index, ship in enumerate(self.scenario.ship_classes)
         ]
+
+    def voyage_shares(self, ends: Sequence[Place | None], ship: ShipClass) -> tuple[float, ...]:
+        """Each charge's share in scope between two ports of call. None is a place at sea."""
+        two, ports = np.arange(2), [end or Place("", is_at_sea=True) for end in ends]
+        shares = self.rules.shares(Stops(ports, two, two >= 0, 0 * two), ship)[1][0].tolist()
+        for charge, share in zip(self.rules.charges, shares, strict=True):
+            self.notes += charge.notes(ship) if share else []
+        return tuple(shares)
 
     def priced_rules(self) -> list[str]:
         """The rules that bear on a study which has no speed zones and no CII."""

@@ -36,7 +36,7 @@ async function drawMap(figure, plot, spec) {
       Plotly.restyle(plot, { visible: plot.data.map(isShown) });
     }));
   }
-  if (spec.views.length < 3) return;
+  if (spec.views.length < 2) return;
 
   const buttons = document.createElement("nav");
   spec.views.forEach((view, index) => {

@@ -1,5 +1,6 @@
 """Each voyage's ship, and the ledger's price of its miles inside and outside the zone."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from slowsteam.engine.ledger import FUEL_COSTS, PER_TONNE, Ledger
 from slowsteam.errors import InputError
 from slowsteam.model.evasion import Particulars
 from slowsteam.model.ship import ShipClass
-from slowsteam.model.voyage import OPEN_SEA, Conditions, Place, Stops, Water
+from slowsteam.model.voyage import OPEN_SEA, Conditions, Place, Water
 from slowsteam.readers.ais.fixes import ship_names
 from slowsteam.report.tables import count, listed
 from slowsteam.studies.setting import Setting
@@ -27,7 +28,6 @@ _RATES = np.array(
 _TEU, _LENGTH_M, _T_PER_DAY, _TOP_KN = 2500, 208, 80, 22
 _FEWEST_TEU, _MOST_TEU = 100, 24_000
 PER_MILE = ("cost_usd", "hours", "fuel_t", "sox_t", "co2_t")
-_AT_SEA = Place("", is_at_sea=True)
 
 
 class Rates(NamedTuple):
@@ -57,7 +57,7 @@ class Ships:
         ledger, source = self._ledgers[given, teu]
         self._seen[voyage.mmsi] = source
         if (key := (ledger, voyage.ports)) not in self._rates:
-            per_nm = self._per_nm(ledger, [port or _AT_SEA for port in voyage.ports])
+            per_nm = self._per_nm(ledger, voyage.ports)
             self._rates[key] = Rates(ledger.ship.name, source, per_nm)
         return self._rates[key]
 
@@ -79,6 +79,8 @@ class Ships:
         changes: dict[str, Any] = given.model_dump(
             include={"cost_usd_per_week", "speed_max_kn", "scrubber"}, exclude_none=True
         )
+        if given.cost_usd_per_week is not None:
+            changes["ownership"] = None
         if given.t_per_day:
             changes["consumption"] = {"t_per_day": given.t_per_day, "at_kn": given.at_kn}
         key = ("evasion", "ships") if index is None else ("ship_classes", index)
@@ -89,13 +91,10 @@ class Ships:
         is_given = index is not None or {"cost_usd_per_week", "consumption"} <= set(changes)
         return Ledger(ship, setting.fuels, setting.rules, key), "given" if is_given else "assumed"
 
-    def _per_nm(self, ledger: Ledger, ports: list[Place]) -> Floats:
+    def _per_nm(self, ledger: Ledger, ports: Sequence[Place | None]) -> Floats:
         ship, two, setting = ledger.ship, np.arange(2), self._setting
-        shares = setting.rules.shares(Stops(ports, two, two >= 0, 0 * two), ship)[1][0].tolist()
-        for charge, share in zip(setting.rules.charges, shares, strict=True):
-            setting.notes += charge.notes(ship) if share else []
         waters = Water(setting.scenario.evasion.sulphur_pct), OPEN_SEA
-        kinds = [Conditions(water, tuple(shares)) for water in waters]
+        kinds = [Conditions(water, setting.voyage_shares(ports, ship)) for water in waters]
         time_usd = ship.cost_usd_per_week / 168
         regimes = ledger.regimes([(kind, ship.speed_max_kn) for kind in kinds])
         hours = 1 / regimes.speeds_kn(np.array(time_usd))

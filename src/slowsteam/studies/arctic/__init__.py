@@ -1,0 +1,1 @@
+"""Cost against emissions on a voyage through ice."""
