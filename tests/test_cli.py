@@ -76,8 +76,8 @@ def test_every_example_is_listed_copied_and_run(cli, name):
     result = json.loads(
         cli(examples.study(name), f"mine/{name}.toml", "--json", "--out", "out").out
     )
-    assert result["fuel_t"] > 0
-    assert result["study"] == "account" or result["gap"] < (1e-3 if name == "fuels" else 1e-7)
+    assert (result["study"], Path("out/report.html").exists()) == (examples.study(name), True)
+    assert result.get("gap", 0) < (1e-3 if name == "fuels" else 1e-7)
 
 
 def test_an_edited_example_is_not_replaced(cli):

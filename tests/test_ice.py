@@ -233,7 +233,8 @@ def test_the_real_files(ice_at):
     )
     assert (pole > 1, coastal > 0.3, open_m) == (True, True, [0, 0])
     with xr.open_dataset(metno) as data:
-        cell = data.isel(data.hice[1].argmax(...)).isel(time=1)
+        day = data.isel(time=1)
+        cell = day.isel(day.hice.argmax(...))
         place, expected = (float(cell.longitude), float(cell.latitude)), float(cell.hice)
     assert ice_at(metno, place, (10, 70), departure="2016-02-02") == [approx(expected), 0]
     with pytest.raises(InputError, match="does not reach"):

@@ -116,10 +116,8 @@ class Map:
         }
 
     def names(self, areas: Mapping[str, shapely.Geometry]) -> Trace:
-        seas = [shapely.difference(own, coast.land(_ELSEWHERE_NM, own)) for own in areas.values()]
         seas = [
-            own if shapely.is_empty(sea) else sea
-            for own, sea in zip(areas.values(), seas, strict=True)
+            shapely.difference(own, coast.land(_ELSEWHERE_NM, own)) or own for own in areas.values()
         ]
         inside = shapely.get_coordinates(shapely.point_on_surface(seas))
         x, y = self.placed(inside).round(3).T.tolist()

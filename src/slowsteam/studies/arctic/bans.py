@@ -16,8 +16,6 @@ from slowsteam.studies.arctic.transit import CO2E, COST, FUEL, SOX, Transit
 
 MOST_AREAS = 20
 _FIRST_SETS, _MOST_SETS, _MOST_ROUNDS = 6, 48, 30
-# Stands for no cap on cost, and lies above that of any voyage.
-_ANY_USD = 1e9
 
 
 class Questions(NamedTuple):
@@ -70,6 +68,12 @@ class Bans:
 
     def solve(self, speeds: Sequence[Speeds], asked: Questions, gap: float) -> Answers:
         count = len(asked.cap)
+        dearest_usd, dirtiest_t = np.sum([own.ceilings() for own in speeds], axis=0)
+        dearest_usd += asked.fees_usd.sum(axis=0)
+        # No plan goes past these, so a bound above one shows that a set has no plan.
+        ceiling = np.where(asked.for_co2e, dirtiest_t, dearest_usd)
+        cap = np.minimum(asked.cap, np.where(asked.for_co2e, dearest_usd, dirtiest_t))
+        asked = asked._replace(cap=cap)
         value, floor, best = (
             np.full(count, np.inf),
             np.full(count, np.inf),
@@ -95,7 +99,7 @@ class Bans:
                 left, bounds = live[number]
                 rows = self._sets if len(left) == len(self._sets) else self._sets[left]
                 bounds = np.maximum(bounds, (added[cases] @ rows.T + base[cases, None]).max(axis=0))
-                is_open = bounds < min(value[number] * (1 - gap), _ANY_USD)
+                is_open = bounds < min(value[number] * (1 - gap), ceiling[number])
                 is_open[np.searchsorted(left, sets[cases])] = False
                 floor[number] = bounds[~is_open].min(initial=floor[number])
                 live[number] = left[is_open], bounds[is_open]
@@ -139,9 +143,7 @@ class Bans:
         for_co2e, share = asked.for_co2e[question], weighed[0].share
         on_cost, on_co2e = 1 - share, share * CO2E_USD
         base += on_cost * asked.fees_usd.sum(axis=0)[question]
-        base -= np.where(for_co2e, on_cost, on_co2e) * np.minimum(
-            asked.cap[question], _ANY_USD / 100
-        )
+        base -= np.where(for_co2e, on_cost, on_co2e) * asked.cap[question]
         scale = np.maximum(np.where(for_co2e, on_co2e, on_cost), 1e-12)
         return base / scale, added / scale[:, None]
 

@@ -3,6 +3,7 @@
 import datetime
 import glob
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +46,12 @@ class LegIce:
     def is_fixed(self) -> bool:
         return not self.timed.any()
 
+    @cached_property
+    def _ends_s(self) -> Floats:
+        """A step that ends within rounding of the next lasts until it."""
+        ends_s, next_s = self.spans_s[:, 1], np.append(self.spans_s[1:, 0], np.inf)
+        return np.where(ends_s + _SLACK_S >= next_s, next_s, ends_s)
+
     def step(self, s: Floats) -> Ints:
         return np.maximum(np.searchsorted(self.spans_s[:, 0], s, side="right") - 1, 0)
 
@@ -56,7 +63,7 @@ class LegIce:
         metres = self.metres[leg, step]
         if self.is_linear:
             metres = np.interp(s, self.spans_s.mean(axis=1), self.metres[leg])
-        is_held = (s >= self.spans_s[step, 0]) & (s <= self.spans_s[step, 1] + _SLACK_S)
+        is_held = (s >= self.spans_s[step, 0]) & (s < self._ends_s[step])
         return np.where(is_held, metres, np.nan)
 
 

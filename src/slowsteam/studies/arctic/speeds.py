@@ -60,6 +60,15 @@ class Speeds:
     def miles(self, banned: Floats) -> Floats:
         return np.asarray(self._base_nm + np.tensordot(banned, self._moved_nm, 1))
 
+    def ceilings(self) -> Floats:
+        """As [cost or CO2e, question]: more than any plan has. A mile's worst speed is a limit."""
+        main, hourly = (own[:, [COST, CO2E]] for own in (self._main, self._hourly))
+        per_nm = (
+            np.abs(main).max(axis=0)[:, None, None] * self._limits_t.max(axis=0)[:, 0]
+            + np.abs(hourly).max(axis=0)[:, None, None] / self._limits_kn[0, :, 0]
+        )
+        return np.asarray(1.01 * per_nm @ self._base_nm.sum(axis=0))
+
     def within_sox(self, question: Ints, miles: Floats, share: Floats) -> Weighed:
         """With the least price of SOx that meets its limit, or the highest if none does."""
         most = self._most_sox[question]

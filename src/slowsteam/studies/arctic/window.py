@@ -25,7 +25,7 @@ class Window:
         wished = np.tile(self.speeds_kn[:, None], (len(distinct_s), len(transit.legs.nm)))
         self._sailed = transit.sail(wished, distinct_s.repeat(_STEADY_SPEEDS))
         ice_m = self._sailed.ice_m.reshape(len(distinct_s), _STEADY_SPEEDS, -1)
-        is_alone = (ice_m <= transit.thresholds_m[1]).all(axis=2).any(axis=1) & alone
+        is_alone = (ice_m.max(axis=2) <= transit.thresholds_m[1]).any(axis=1) & alone
         stops = ~(ice_m <= transit.thresholds_m[np.where(is_alone, 1, 3)][:, None, None])
         self._passes: Bools = stops.sum(axis=2) == 0
         off = np.abs(np.log(self.speeds_kn / usual_kn))
