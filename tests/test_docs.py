@@ -8,6 +8,7 @@ import pytest
 from pydantic import BaseModel
 
 import slowsteam
+from benchmarks.inputs import CASES
 from slowsteam.sea import passages
 from tests.builders import accounted, hops, scenario
 
@@ -23,9 +24,7 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", text(page), re.DOTALL)
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", "account.md", "fleet.md", "plan.md", "scenario.md", "sea.md"]
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if "```sh\nslowsteam" in text(page)])
 def test_commands_and_code_run(page, cli):
     Path("scenario.toml").write_text("\n".join(blocks(page, "toml")), encoding="utf-8")
     lines = [shlex.split(line, True) for b in blocks(page, "sh") for line in b.splitlines()]
@@ -76,6 +75,12 @@ def test_every_key_of_an_account_is_described():
 def test_every_key_of_a_fleet_is_described():
     record = slowsteam.fleet(scenario(), sensitivity=True).to_dict()
     assert not missing(missing(record, "plan.md"), "fleet.md")
+
+
+def test_every_key_of_evasion_and_arctic_is_described():
+    for name, case in (("evasion", "evasion-straight"), ("arctic", "arctic-fixed-ice")):
+        record = getattr(slowsteam, name)(slowsteam.load(CASES / f"{case}.toml")).to_dict()
+        assert not missing(missing(record, "plan.md"), f"{name}.md")
 
 
 def test_every_passage_is_listed():

@@ -25,7 +25,7 @@ class Window:
         wished = np.tile(self.speeds_kn[:, None], (len(distinct_s), len(transit.legs.nm)))
         self._sailed = transit.sail(wished, distinct_s.repeat(_STEADY_SPEEDS))
         ice_m = self._sailed.ice_m.reshape(len(distinct_s), _STEADY_SPEEDS, -1)
-        is_alone = (ice_m.max(axis=2) <= transit.thresholds_m[1]).any(axis=1) & alone
+        is_alone = (ice_m <= transit.thresholds_m[1]).all(axis=2).any(axis=1) & alone
         stops = ~(ice_m <= transit.thresholds_m[np.where(is_alone, 1, 3)][:, None, None])
         self._passes: Bools = stops.sum(axis=2) == 0
         off = np.abs(np.log(self.speeds_kn / usual_kn))
@@ -33,7 +33,7 @@ class Window:
         self._nearest = np.where(self._passes, off, 9 + off).argmin(axis=1)
         self.is_alone = is_alone[self._number]
         self._is_held = self.is_alone.copy()
-        self._is_before = np.logical_or.accumulate(stops.any(axis=1)[:, ::-1], axis=1)[:, ::-1]
+        self._is_before = _up_to_last(stops.sum(axis=1) > 0)
 
     @property
     def is_passable(self) -> Bools:
@@ -69,8 +69,7 @@ class Window:
         sailed = self._transit.sail(wished_kn, self._departures_s[questions])
         stops = self._transit.is_stopped(sailed)
         self._is_held[questions] |= stops.any(axis=1)
-        before = np.logical_or.accumulate(stops[:, ::-1], axis=1)[:, ::-1]
-        np.logical_or.at(self._is_before, self._number[questions], before)
+        np.logical_or.at(self._is_before, self._number[questions], _up_to_last(stops))
         return sailed
 
     def _held_kn(self, questions: Ints) -> tuple[Floats, Floats]:
@@ -84,3 +83,7 @@ class Window:
         slowest = np.where(own, self.speeds_kn, np.inf).min(axis=1, keepdims=True)
         fastest = np.where(own, self.speeds_kn, 0).max(axis=1, keepdims=True)
         return np.where(held, slowest, 0), np.where(held, fastest, np.inf)
+
+
+def _up_to_last(stops: Bools) -> Bools:
+    return np.logical_or.accumulate(stops[:, ::-1], axis=1)[:, ::-1]
