@@ -88,8 +88,10 @@ def test_every_passage_is_listed():
 
 
 def test_packages_import_only_from_those_below_them():
-    order = re.findall(r"^\| `([a-z]+)` \|", text("architecture.md"), re.MULTILINE)
-    assert len(order) == 8
+    section = text("architecture.md").split("## Packages")[1].split("\n## ")[0]
+    order = re.findall(r"^\| `([a-z]+)` \|", section, re.MULTILINE)
+    packages = (ROOT / "src" / "slowsteam").glob("*/__init__.py")
+    assert set(order) == {path.parent.name for path in packages} - {"examples"}
     for index, package in enumerate(order):
         for path in (ROOT / "src" / "slowsteam" / package).rglob("*.py"):
             imported = re.findall(r"(?:from|import) slowsteam\.(\w+)", path.read_text("utf-8"))

@@ -16,11 +16,19 @@ if TYPE_CHECKING:
     from slowsteam.model.evasion import EvasionOptions, Particulars, Plume
     from slowsteam.model.fuel import Fuel, Gwp
     from slowsteam.model.geography import Passage, Port, SpeedZone, Zone
-    from slowsteam.model.options import AccountOptions, Law, PlanOptions, Ship, TableOptions
+    from slowsteam.model.options import (
+        AccountOptions,
+        Law,
+        PlanOptions,
+        Ship,
+        SweepOptions,
+        TableOptions,
+    )
     from slowsteam.model.scenario import Carbon, Scenario
     from slowsteam.model.service import Call, LegPath, Service
     from slowsteam.model.ship import Auxiliary, Consumption, FuelPoint, Ownership, ShipClass
     from slowsteam.model.uncertainty import Cargo, Demand, FleetOptions, Uncertainty
+    from slowsteam.readers.linerlib import load_linerlib
     from slowsteam.readers.scenario import load
     from slowsteam.studies.account.result import AccountResult
     from slowsteam.studies.account.solve import account
@@ -33,6 +41,10 @@ if TYPE_CHECKING:
     from slowsteam.studies.plan.result import PlanResult
     from slowsteam.studies.plan.solve import plan
     from slowsteam.studies.route import RouteResult, route
+    from slowsteam.studies.whatif.compare import compare
+    from slowsteam.studies.whatif.compared import CompareResult
+    from slowsteam.studies.whatif.sweep import sweep
+    from slowsteam.studies.whatif.swept import SweepResult
 
 __all__ = [
     "AccountOptions",
@@ -47,6 +59,7 @@ __all__ = [
     "Call",
     "Carbon",
     "Cargo",
+    "CompareResult",
     "Consumption",
     "Demand",
     "EvasionOptions",
@@ -75,6 +88,8 @@ __all__ = [
     "ShipClass",
     "SlowsteamError",
     "SpeedZone",
+    "SweepOptions",
+    "SweepResult",
     "TableOptions",
     "Uncertainty",
     "Waypoint",
@@ -82,12 +97,15 @@ __all__ = [
     "__version__",
     "account",
     "arctic",
+    "compare",
     "evasion",
     "fleet",
     "formulas",
     "load",
+    "load_linerlib",
     "plan",
     "route",
+    "sweep",
 ]
 
 # Imported on first use, so that `slowsteam --help` does not wait for NumPy.
@@ -97,11 +115,19 @@ _HOMES = {
     "model.evasion": ("EvasionOptions", "Particulars", "Plume"),
     "model.fuel": ("Fuel", "Gwp"),
     "model.geography": ("Passage", "Port", "SpeedZone", "Zone"),
-    "model.options": ("AccountOptions", "Law", "PlanOptions", "Ship", "TableOptions"),
+    "model.options": (
+        "AccountOptions",
+        "Law",
+        "PlanOptions",
+        "Ship",
+        "SweepOptions",
+        "TableOptions",
+    ),
     "model.scenario": ("Carbon", "Scenario"),
     "model.service": ("Call", "LegPath", "Service"),
     "model.ship": ("Auxiliary", "Consumption", "FuelPoint", "Ownership", "ShipClass"),
     "model.uncertainty": ("Cargo", "Demand", "FleetOptions", "Uncertainty"),
+    "readers.linerlib": ("load_linerlib",),
     "readers.scenario": ("load",),
     "studies.account.result": ("AccountResult",),
     "studies.account.solve": ("account",),
@@ -114,6 +140,10 @@ _HOMES = {
     "studies.plan.result": ("PlanResult",),
     "studies.plan.solve": ("plan",),
     "studies.route": ("RouteResult", "route"),
+    "studies.whatif.compare": ("compare",),
+    "studies.whatif.compared": ("CompareResult",),
+    "studies.whatif.sweep": ("sweep",),
+    "studies.whatif.swept": ("SweepResult",),
 }
 
 if not TYPE_CHECKING:

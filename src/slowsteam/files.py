@@ -1,5 +1,6 @@
 """Writing files so that a reader never meets half of one."""
 
+import contextlib
 import secrets
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -38,3 +39,13 @@ def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path
         problem = f"cannot be written to ({reason}). Choose another folder."
         raise InputError(problem, source=str(folder)) from None
     return list(contents)
+
+
+def write_new(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """Write files that a user goes on to edit, unless one is there and differs."""
+    for name, content in files.items():
+        with contextlib.suppress(OSError):
+            if (folder / name).read_bytes() != content:
+                problem = "exists, and would be overwritten. Move it, or write elsewhere."
+                raise InputError(problem, source=str(folder / name))
+    return write_folder(folder, files, ())

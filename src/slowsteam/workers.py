@@ -64,7 +64,13 @@ class Workers:
         import loky
 
         if (count := _cores(loky.cpu_count())) > 1:
-            threads = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS")
+            threads: tuple[str, ...] = (
+                "OPENBLAS_NUM_THREADS",
+                "OMP_NUM_THREADS",
+                "POLARS_MAX_THREADS",
+            )
+            # A task that shares out work of its own does it alone.
+            threads += ("SLOWSTEAM_CORES",)
             pool = loky.ProcessPoolExecutor(count, env=dict.fromkeys(threads, "1"))
             self._stack.callback(pool.shutdown, kill_workers=True)
             self._pool = pool

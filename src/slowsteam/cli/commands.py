@@ -1,20 +1,19 @@
-"""The commands. Each imports what it needs when it runs, so that --help is instant."""
+"""The studies' commands. Each imports what it needs when it runs, so that --help is instant."""
 
 import gc
 import io
 import re
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 import slowsteam
+from slowsteam.cli import tools
+from slowsteam.cli.options import Allow, Avoid, File, Json, Out, Scheduler, Settings, asked_for
 from slowsteam.cli.output import deliver, explained, tell
-
-if TYPE_CHECKING:
-    from slowsteam.model.scenario import Scenario
 
 app = typer.Typer(
     add_completion=False,
@@ -23,24 +22,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-Json = Annotated[bool, Option("--json", help="Print the result as JSON, and nothing else.")]
-Out = Annotated[
-    Path | None, Option(metavar="DIR", help="Write the report, workbook, JSON and GeoJSON here.")
-]
-Settings = Annotated[
-    list[str] | None,
-    Option("--set", metavar="KEY=VALUE", help="Change a value: fuels.MGO.price_usd_per_t=800."),
-]
-Avoid = Annotated[
-    list[str] | None, Option(metavar="PASSAGE", help="Close suez, panama, kiel, bab_el_mandeb...")
-]
-Allow = Annotated[
-    list[str] | None, Option(metavar="PASSAGE", help="Open a closed passage, such as arctic.")
-]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Work on this Dask cluster, not on local cores.")
-]
 
 
 def _version(wanted: bool) -> None:
@@ -61,21 +42,9 @@ def _top(
     """
 
 
-def _scenario(
-    path: Path | None, settings: list[str] | None, avoid: list[str] | None, allow: list[str] | None
-) -> "Scenario":
-    from slowsteam.readers.scenario import from_changes
-    from slowsteam.readers.settings import parse_setting
-    from slowsteam.studies.setting import with_passages
-
-    changes = dict(map(parse_setting, settings or ()))
-    scenario = slowsteam.load(path, changes) if path else from_changes(changes)
-    return with_passages(scenario, avoid or (), allow or ())
-
-
 @app.command()
 def plan(
-    scenario: Annotated[Path, Argument(help="A TOML or JSON scenario.", readable=False)],
+    scenario: File,
     ignoring: Annotated[
         bool, Option("--ignoring", help="Also show what ignoring each rule would cost.")
     ] = False,
@@ -87,15 +56,13 @@ def plan(
 ) -> None:
     """Find the cheapest ships, paths and speeds for a network."""
     with explained():
-        result = slowsteam.plan(_scenario(scenario, settings, avoid, allow), ignoring=ignoring)
+        result = slowsteam.plan(asked_for(scenario, settings, avoid, allow), ignoring=ignoring)
     deliver(result, as_json, out)
 
 
 @app.command()
 def account(
-    scenario: Annotated[
-        Path, Argument(help="A TOML or JSON scenario, or just a log.", readable=False)
-    ],
+    scenario: Annotated[Path, Argument(help="A scenario, or just a log.", readable=False)],
     calls: Annotated[
         Path | None,
         Option(
@@ -109,16 +76,19 @@ def account(
     out: Out = None,
 ) -> None:
     """Account for voyages: fuel, emissions, ETS, FuelEU and CII."""
-    is_log = calls is None and scenario.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx")
+    from slowsteam.readers.sheets import holds_scenario
+
     with explained():
-        asked = _scenario(None if is_log else scenario, settings, avoid, allow)
+        is_table = scenario.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx")
+        is_log = calls is None and is_table and not holds_scenario(scenario)
+        asked = asked_for(None if is_log else scenario, settings, avoid, allow)
         result = slowsteam.account(asked, scenario if is_log else calls)
     deliver(result, as_json, out)
 
 
 @app.command()
 def fleet(
-    scenario: Annotated[Path, Argument(help="A TOML or JSON scenario.", readable=False)],
+    scenario: File,
     sensitivity: Annotated[
         bool | None,
         Option(
@@ -134,7 +104,7 @@ def fleet(
 ) -> None:
     """Choose the ships to acquire when prices are uncertain."""
     with explained():
-        asked = _scenario(scenario, settings, avoid, allow)
+        asked = asked_for(scenario, settings, avoid, allow)
         sensitivity = bool(out) if sensitivity is None else sensitivity
         result = slowsteam.fleet(asked, sensitivity=sensitivity, scheduler=scheduler)
     deliver(result, as_json, out)
@@ -142,7 +112,7 @@ def fleet(
 
 @app.command()
 def evasion(
-    scenario: Annotated[Path, Argument(help="A TOML or JSON scenario.", readable=False)],
+    scenario: File,
     tracks: Annotated[
         str | None, Option(metavar="FILE", help="An AIS file, a folder or a quoted glob.")
     ] = None,
@@ -153,14 +123,14 @@ def evasion(
 ) -> None:
     """Judge an ECA's width from AIS tracks, with ships that dodge it."""
     with explained():
-        asked = _scenario(scenario, settings, None, None)
+        asked = asked_for(scenario, settings, None, None)
         result = slowsteam.evasion(asked, tracks, scheduler=scheduler)
     deliver(result, as_json, out)
 
 
 @app.command()
 def arctic(
-    scenario: Annotated[Path, Argument(help="A TOML or JSON scenario.", readable=False)],
+    scenario: File,
     max_co2e: Annotated[
         float | None, Option("--max-co2e", metavar="T", help="Least cost within so much CO2e.")
     ] = None,
@@ -174,7 +144,7 @@ def arctic(
 ) -> None:
     """Trade cost against emissions on a voyage through ice."""
     with explained():
-        asked = _scenario(scenario, settings, avoid, None)
+        asked = asked_for(scenario, settings, avoid, None)
         result = slowsteam.arctic(asked, max_co2e_t=max_co2e, max_cost_usd=max_cost)
     deliver(result, as_json, out)
 
@@ -212,30 +182,15 @@ def route(
             year=year,
             date=date,
             shortest=shortest,
-            scenario=_scenario(scenario, settings, avoid, allow),
+            scenario=asked_for(scenario, settings, avoid, allow),
         )
     deliver(result, as_json, out)
     for error in result.errors:
         tell(f"No path: {error}")
 
 
-@app.command()
-def example(
-    name: Annotated[str | None, Argument(help="The example to copy.")] = None,
-    folder: Annotated[Path, Argument(help="Where to put it.")] = Path(),
-) -> None:
-    """List the bundled examples, or copy one out to edit."""
-    from slowsteam import examples
-
-    if name is None:
-        for listed, description in examples.listed().items():
-            print(f"{listed:14} {description}")
-        print("\nCopy one with: slowsteam example NAME [FOLDER]")
-        return
-    with explained():
-        copied = examples.copy(name, folder)
-    print(f"Copied {', '.join(map(str, copied))}")
-    print(f"Run it with: slowsteam {examples.study(name)} {copied[0]} --out out")
+for command in (tools.compare, tools.sweep, tools.serve, tools.linerlib, tools.example):
+    app.command()(command)
 
 
 def main() -> None:

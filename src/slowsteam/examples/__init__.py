@@ -1,12 +1,12 @@
 """The bundled examples. Each is NAME.toml, with any tables as NAME-*."""
 
+import re
 from pathlib import Path
 
 from slowsteam.errors import InputError, suggest
-from slowsteam.files import write_folder
+from slowsteam.files import write_new
 
 _HERE = Path(__file__).parent
-_STUDIES = {"account": "account", "uncertainty": "fleet", "evasion": "evasion", "arctic": "arctic"}
 
 
 def listed() -> dict[str, str]:
@@ -19,18 +19,28 @@ def listed() -> dict[str, str]:
 
 def study(name: str) -> str:
     """The command that runs an example."""
-    text = (_HERE / f"{name.removesuffix('.toml')}.toml").read_text(encoding="utf-8")
-    return next((study for table, study in _STUDIES.items() if f"\n[{table}]" in text), "plan")
+    from slowsteam.readers.scenario import load
+    from slowsteam.studies.whatif.studies import command_of
+
+    return command_of(load(paths(name)[0]))
 
 
-def copy(name: str, folder: Path) -> list[Path]:
-    """Copy an example's files, scenario first. A copy that was edited is never replaced."""
+def paths(name: str) -> list[Path]:
+    """An example's files, scenario first."""
     name = name.removesuffix(".toml")
     if name not in listed():
         raise InputError(f"{name!r} is not an example. {suggest(name, listed())}")
-    files = {p.name: p.read_bytes() for p in [_HERE / f"{name}.toml", *_HERE.glob(f"{name}-*")]}
-    for file, content in files.items():
-        if (folder / file).is_file() and (folder / file).read_bytes() != content:
-            problem = "exists, and differs from the example. Move it, or name another folder."
-            raise InputError(problem, source=str(folder / file))
-    return write_folder(folder, files, ())
+    return [_HERE / f"{name}.toml", *sorted(_HERE.glob(f"{name}-*"))]
+
+
+def copy(name: str, folder: Path, as_workbook: bool = False) -> list[Path]:
+    """A copy that was edited is never replaced."""
+    files = {path.name: path.read_bytes() for path in paths(name)}
+    if as_workbook:
+        from slowsteam.readers.scenario import load
+        from slowsteam.report.scenario_file import scenario_bytes
+
+        path = paths(name)[0]
+        remarks = re.findall(r"(?m)^# (.*)", path.read_text(encoding="utf-8"))[:2]
+        files = {f"{path.stem}.xlsx": scenario_bytes(load(path), ".xlsx", remarks)}
+    return write_new(folder, files)

@@ -2,14 +2,16 @@
 
 import codecs
 import datetime
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from slowsteam.model.base import (
     ByName,
     Frozen,
     FrozenDict,
+    Listed,
     Miles,
     Name,
     Number,
@@ -19,6 +21,7 @@ from slowsteam.model.base import (
 )
 from slowsteam.model.geography import Date
 
+Study = Literal["plan", "account", "fleet", "evasion", "arctic"]
 Rating = Literal["A", "B", "C", "D", "E"]
 _Tonnes = Annotated[Number, Field(ge=0, le=1e8)]
 
@@ -94,3 +97,33 @@ class AccountOptions(Frozen):
     fueleu_allocation: Literal["cleanest_first", "pro_rata"] = "cleanest_first"
     fueleu_banking: bool = True
     fueleu_borrowing: bool = False
+
+
+def _dotted(value: Any, prefix: str = "") -> Any:
+    """TOML makes nested tables of a dotted key that has no quotes."""
+    if not isinstance(value, Mapping):
+        return value
+    flat: dict[str, Any] = {}
+    for name, own in value.items():
+        part = f'"{name}"' if prefix and "." in name else name
+        is_table = isinstance(own, Mapping)
+        flat |= _dotted(own, f"{prefix}{part}.") if is_table else {f"{prefix}{part}": own}
+    return flat
+
+
+def _one_or_two(vary: Mapping[str, Any]) -> Mapping[str, Any]:
+    if len(vary) > 2:
+        raise ValueError(f"has {len(vary)} keys. Vary one or two.")
+    return vary
+
+
+class SweepOptions(Frozen):
+    """Settings of `sweep`. ``vary`` maps keys, as ``--set`` takes them, to their values."""
+
+    vary: Annotated[
+        ByName[Annotated[Listed[Any], Field(min_length=1)]],
+        BeforeValidator(lambda value: _dotted(value)),
+        AfterValidator(_one_or_two),
+    ] = FrozenDict()
+    study: Study | None = None
+    ignoring: bool = False

@@ -18,7 +18,7 @@ from slowsteam.model.base import ByName, Frozen, FrozenDict, Name, Number, Refus
 from slowsteam.model.evasion import EvasionOptions
 from slowsteam.model.fuel import Fuel, Gwp
 from slowsteam.model.geography import Date, Passage, Port, Zone
-from slowsteam.model.options import AccountOptions, Law, PlanOptions, TableOptions
+from slowsteam.model.options import AccountOptions, Law, PlanOptions, SweepOptions, TableOptions
 from slowsteam.model.service import Service
 from slowsteam.model.ship import ShipClass
 from slowsteam.model.uncertainty import Cargo, FleetOptions, Uncertainty
@@ -37,6 +37,16 @@ class Origin:
     files: list[Path] = field(default_factory=list)
     parts: dict[Key, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # For a scenario that was posted to the server: the only files that it may name.
+    uploaded: frozenset[str] | None = None
+
+    def path(self, name: str, key: Key) -> Path:
+        """Where a file is that the scenario names. Every such name is resolved here."""
+        if self.uploaded is not None and name not in self.uploaded:
+            near = suggest(name, sorted(self.uploaded)) if self.uploaded else ""
+            problem = f"{show(name)} was not uploaded. Send it too, and name no folder. {near}"
+            raise InputError(problem.strip(), key)
+        return self.folder / name
 
     def __eq__(self, other: object) -> bool:
         # Two scenarios are equal by what they say, wherever they were stored.
@@ -92,6 +102,7 @@ class Scenario(Frozen):
     ais: AisOptions = Field(default_factory=AisOptions)
     evasion: EvasionOptions = Field(default_factory=EvasionOptions)
     arctic: ArcticOptions = Field(default_factory=ArcticOptions)
+    sweep: SweepOptions = Field(default_factory=SweepOptions)
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
@@ -128,8 +139,9 @@ class Scenario(Frozen):
                 seen.add(entry.name.casefold())
         classes = [ship.name for ship in self.ship_classes]
         for index, service in enumerate(self.services):
-            if service.ship_class is not None:
-                _check_class(service.ship_class, classes, "services", index, "ship_class")
+            for named in ("ship_class", "current_ship_class"):
+                if getattr(service, named) is not None:
+                    _check_class(getattr(service, named), classes, "services", index, named)
         for index, voyage in enumerate((self.arctic, *self.arctic.voyages)):
             if voyage.ship_class is not None:
                 key: Key = ("arctic", "voyages", index - 1) if index else ("arctic",)

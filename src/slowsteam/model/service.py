@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from slowsteam.model.base import Frozen, Hours, Miles, Name, Number, Refusal, Whole
+from slowsteam.model.base import Frozen, Hours, Knots, Miles, Name, Number, Refusal, Whole
 from slowsteam.model.geography import Moment
 from slowsteam.model.options import Rating
 
@@ -13,12 +13,17 @@ def _split(value: Any) -> Any:
     return value.replace(",", " ").split() if isinstance(value, str) else value
 
 
+_Passages = Annotated[tuple[Name, ...], BeforeValidator(_split)]
+_Ships = Annotated[Whole, Field(ge=1, le=1000)]
+_SCHEDULE = ("current_arrival_hour", "current_arrival")
+
+
 class LegPath(Frozen):
     """One way to sail a leg, given by its miles."""
 
     eca_nm: Miles = 0.0
     open_nm: Miles = 0.0
-    via: Annotated[tuple[Name, ...], BeforeValidator(_split)] = ()
+    via: _Passages = ()
 
     @model_validator(mode="after")
     def _has_miles(self) -> Self:
@@ -35,6 +40,9 @@ class Call(Frozen):
     nm: Annotated[Miles, Field(gt=0)] | None = None
     eca_nm: Miles | None = None
     paths: Annotated[tuple[LegPath, ...], Field(min_length=1)] | None = None
+    current_leg_kn: Knots | None = None
+    current_arrival_hour: Annotated[Number, Field(ge=0, le=100_000)] | None = None
+    current_arrival: Moment | None = None
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
@@ -51,9 +59,49 @@ class Service(Frozen):
 
     name: Name
     calls: Annotated[tuple[Call, ...], Field(min_length=2)]
-    ships: Annotated[Whole, Field(ge=1, le=1000)] | None = None
+    ships: _Ships | None = None
     ship_class: Name | None = None
     mixed_classes: bool = False
     frequency_days: Annotated[Number, Field(ge=0.1, le=366)] = 7.0
     start: Moment | None = None
     least_cii_rating: Rating | None = None
+    current_ships: _Ships | None = None
+    current_ship_class: Name | None = None
+    current_speed_kn: Knots | None = None
+    current_avoid: _Passages = ()
+
+    @property
+    def _has_schedule(self) -> bool:
+        return any(getattr(self.calls[0], key) is not None for key in _SCHEDULE)
+
+    @property
+    def _has_current(self) -> bool:
+        """Whether anything is said of how it is sailed today."""
+        said = (
+            self.current_ships,
+            self.current_ship_class,
+            self.current_speed_kn,
+            self.current_avoid,
+        )
+        return any(said) or self._has_schedule or any(call.current_leg_kn for call in self.calls)
+
+    @model_validator(mode="after")
+    def _whole_schedule(self) -> Self:
+        keys = [k for k in _SCHEDULE if any(getattr(call, k) is not None for call in self.calls)]
+        if not keys:
+            return self
+        if keys[1:] or self.current_speed_kn or any(call.current_leg_kn for call in self.calls):
+            raise Refusal(f"gives {keys[0]}, and other times or speeds as well. Keep one kind.")
+        for number, call in enumerate(self.calls):
+            if (time := getattr(call, keys[0])) is None:
+                problem = "is missing, and other calls have one. Add it."
+                raise Refusal(problem, "calls", number, keys[0])
+            first = self.calls[0].current_arrival
+            if first and (time.tzinfo is None) != (first.tzinfo is None):
+                problem = (
+                    "has an offset where the first has none, or the reverse. Write them alike."
+                )
+                raise Refusal(problem, "calls", number, keys[0])
+        if not (self.current_ships or self.ships):
+            raise Refusal("is missing, and a schedule needs it to close. Add it.", "current_ships")
+        return self

@@ -31,6 +31,7 @@ class Grid:
     source: str
     lines: Callable[[], Iterator[Line]]
     delimiter: str = ""
+    sheet: str = ""
 
     def head(self) -> list[Line]:
         """The rows among which a header may be."""
@@ -90,7 +91,7 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
                 cells += [[] for _ in range(row + 1 - len(cells))]
                 cells[row] += [""] * (column + 1 - len(cells[row]))
                 cells[row][column] = text
-            grids.append(Grid(f"{path}, sheet {name!r}", partial(_filled, cells)))
+            grids.append(Grid(f"{path}, sheet {name!r}", partial(_filled, cells), sheet=name))
     except CalamineError as error:
         problem = f"is not a workbook that can be read ({error}). Save it again as xlsx or CSV."
         raise InputError(problem, source=str(path)) from None

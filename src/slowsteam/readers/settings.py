@@ -1,11 +1,17 @@
 """``KEY=VALUE`` changes to a scenario, as ``--set`` takes them."""
 
+import contextlib
+import json
+import math
 import re
 import tomllib
+from decimal import Decimal
 from typing import Any
 
 from slowsteam.errors import InputError, Key, suggest
+from slowsteam.model.scenario import Origin
 
+_MOST_STEPS = 10_000
 _PART = re.compile(r"""\[?"([^"]*)"\]?|\[?'([^']*)'\]?|\[([^\]]*)\]|([^.\[\]]+)""")
 
 
@@ -15,17 +21,64 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     if not key or not equals:
         problem = f"{setting!r} is not KEY=VALUE. Write, say, carbon.eua_usd_per_t=120."
         raise InputError(problem, source="--set")
+    return key, parse_value(text)
+
+
+def parse_value(text: str) -> Any:
     if text.lower() in ("none", "null"):
-        return key, None
+        return None
+    with contextlib.suppress(ValueError, RecursionError):
+        (value,) = tomllib.loads(f"value = {text}").values()
+        return value
+    with contextlib.suppress(ValueError, RecursionError):
+        return json.loads(text) if text.startswith(("[", "{")) else text
+    return text
+
+
+def parse_values(setting: str) -> tuple[str, list[Any]]:
+    """``KEY=1,2,3``, or ``KEY=FIRST:LAST:STEP``, as ``--vary`` takes them."""
+    key, equals, text = (part.strip() for part in setting.partition("="))
+    if not (key and equals and text):
+        problem = f"{setting!r} is not KEY=VALUES. Write, say, carbon.eua_usd_per_t=50:150:25."
+        raise InputError(problem, source="--vary")
+    if re.fullmatch(r"[-+\d.]+(:[-+\d.]*)+", text):
+        return key, _steps(text)
+    for whole in (text, f"[{text}]"):
+        if isinstance(values := parse_value(whole), list):
+            return key, values
+    return key, [parse_value(part.strip()) for part in text.split(",")]
+
+
+def _steps(text: str) -> list[Any]:
     try:
-        return key, tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        return key, text
+        first, last, step = map(Decimal, text.split(":"))
+        count = math.floor((last - first) / step) + 1
+    except (ValueError, ArithmeticError):
+        count = 0
+    if not 0 < count <= _MOST_STEPS:
+        problem = f"{text!r} is not FIRST:LAST:STEP with 1 to {_MOST_STEPS:,} values."
+        raise InputError(f"{problem} Write, say, 50:150:25.", source="--vary")
+    kind = float if "." in text else int
+    return [kind(first + number * step) for number in range(count)]
 
 
-def apply_setting(document: dict[str, Any], key: str, value: Any) -> Key:
+def set_from(source: str, document: dict[str, Any], key: str, value: Any, origin: Origin) -> None:
+    """Change the document, so that a fault in the new value is laid at ``source``."""
+    try:
+        place = _apply(document, key, value)
+    except InputError as error:
+        raise InputError(error.problem, error.key, source) from None
+    origin.parts = {k: part for k, part in origin.parts.items() if k[: len(place)] != place}
+    origin.parts[place] = source
+
+
+def parts_of(key: str) -> list[str]:
+    return ["".join(groups).strip() for groups in _PART.findall(key)] or [key]
+
+
+def _apply(document: dict[str, Any], key: str, value: Any) -> Key:
     """Change the document in place, and return the key with list entries as numbers."""
-    parts = ["".join(groups).strip() for groups in _PART.findall(key)] or [key]
+    parts = parts_of(key)
     place: Key = ()
     holder: Any = document
     for depth, part in enumerate(parts):

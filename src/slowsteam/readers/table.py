@@ -55,9 +55,12 @@ class Table:
 
 
 class TableFile:
-    def __init__(self, path: Path, settings: TableOptions, notes: list[str]) -> None:
+    """A file, or one sheet that is already read."""
+
+    def __init__(self, file: Path | Grid, settings: TableOptions, notes: list[str]) -> None:
         self._settings, self._notes = settings, notes
-        self._heads = [(grid, grid.head()) for grid in read_grids(path, notes, settings.encoding)]
+        grids = [file] if isinstance(file, Grid) else read_grids(file, notes, settings.encoding)
+        self._heads = [(grid, grid.head()) for grid in grids]
 
     def fits(self, columns: Mapping[str, Column]) -> bool:
         return any(_required(columns) <= found for found, _, _ in self._headers(columns))

@@ -129,7 +129,7 @@ def speed_profile(
 
 
 def lines(
-    series: Mapping[str, Sequence[tuple[float, float]]],
+    series: Mapping[str, Sequence[tuple[Any, float]]],
     x_title: str,
     y_title: str,
     marks: Mapping[str, float | None] | None = None,
@@ -137,14 +137,16 @@ def lines(
     points: Mapping[str, tuple[float, float]] | None = None,
 ) -> Figure:
     """A line for each series of (x, y), an upright rule at each mark, and named points."""
+    is_named = any(isinstance(x, str) for own in series.values() for x, _ in own)
+    x_form, kind = ("%{x}", "category") if is_named else ("%{x:,.4~r}", "linear")
     data: list[Figure] = [
         {
             "name": label(name),
-            "x": [x for x, _ in own],
+            "x": [label(x) if is_named else x for x, _ in own],
             "y": [y for _, y in own],
             "mode": mode,
             "line": {"color": SERIES[(index + 1) % len(SERIES)], "width": 2.5},
-            "hovertemplate": f"{x_title}: %{{x:,.4~r}}<br>{y_title}: %{{y:,.4~r}}<extra></extra>",
+            "hovertemplate": f"{x_title}: {x_form}<br>{y_title}: %{{y:,.4~r}}<extra></extra>",
         }
         for index, (name, own) in enumerate(series.items())
     ]
@@ -153,7 +155,7 @@ def lines(
         dots = {"mode": "markers+text", "marker": {"color": INK, "size": 8}, "showlegend": False}
         text = {"text": list(map(label, points)), "textposition": "top center", "cliponaxis": False}
         data.append(data[0] | named | dots | text)
-    axes = {"xaxis": _axis(x_title), "yaxis": _axis(y_title, tickformat=",")}
+    axes = {"xaxis": _axis(x_title, type=kind), "yaxis": _axis(y_title, tickformat=",")}
     return {"data": data, "layout": layout(340, **axes, **_rules(marks or {}, 1))}
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib import resources
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from slowsteam.report.charts import Figure
@@ -46,7 +47,6 @@ def page(
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     templates.tests["table"] = lambda block: isinstance(block, Table)
     templates.tests["section"] = lambda block: isinstance(block, Section)
-    plotly = resources.files("plotly").joinpath("package_data/plotly.min.js")
     html = templates.get_template("page.html").render(
         subject=subject,
         headline=headline,
@@ -54,6 +54,17 @@ def page(
         tiles=tiles,
         sections=sections,
         record=record,
-        plotly=plotly.read_text(encoding="utf-8"),
+        plotly=shared_files()["plotly.min.js"].read_text(encoding="utf-8"),
     )
     return html.encode()
+
+
+def body_of(report: bytes) -> str:
+    """A report without its scripts and styles, for a page that has `shared_files` already."""
+    return report[report.index(b"<header>") : report.index(b"</footer>")].decode() + "</footer>"
+
+
+def shared_files() -> dict[str, Path]:
+    plotly = Path(str(resources.files("plotly"))) / "package_data" / "plotly.min.js"
+    own = [Path(__file__).parent / "templates" / name for name in ("page.css", "page.js")]
+    return {path.name: path for path in (plotly, *own)}

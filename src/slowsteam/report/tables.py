@@ -21,6 +21,8 @@ class Column(NamedTuple):
     summed: bool = False
     # ISO text, which a workbook holds as a date.
     is_time: bool = False
+    # Values of any kind, which a workbook holds as what they are.
+    is_mixed: bool = False
 
     def text(self, value: Any) -> str:
         if value is None:
@@ -31,7 +33,7 @@ class Column(NamedTuple):
             return ", ".join(value)
         if self.is_time:
             return str(value)[:16].replace("T", " ")
-        if self.decimals is None:
+        if self.decimals is None or isinstance(value, str):
             return str(value)
         # Adding zero turns a rounded -0 into 0.
         return f"{round(value, self.decimals) + 0:,.{self.decimals}f}"

@@ -4,7 +4,7 @@ import io
 import itertools
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from slowsteam.report.tables import Column, Table
@@ -22,6 +22,8 @@ def workbook(tables: Sequence[Table]) -> bytes:
     # Long tables go through temporary files, row by row.
     long = sum(len(table.rows) for table in tables) > 20_000
     with xlsxwriter.Workbook(output, {"constant_memory" if long else "in_memory": True}) as book:
+        # With no time of writing in it, the same tables give the same bytes.
+        book.set_properties({"created": datetime(2026, 1, 1)})
         for table in tables:
             rows = iter(table.rows)
             for number in range(max(len(table.rows) - 1, 0) // ROWS_A_SHEET + 1):
@@ -46,17 +48,28 @@ def _add_sheet(
     sheet.set_row(0, 32)
     for x, column in enumerate(columns):
         longest = max((len(column.text(row[column.key])) for row in first), default=0)
-        sheet.set_column(x, x, min(max(longest + 4, len(column.title) / 2 + 6), _MOST_WIDTH))
+        title_width = max(
+            len(column.title) / 2 + 6, *(len(w) + 3 for w in ["", *column.title.split()])
+        )
+        sheet.set_column(x, x, min(max(longest + 4, title_width), _MOST_WIDTH))
         side = "left" if column.decimals is None else "right"
         sheet.write_string(0, x, column.title, book.add_format(_HEADING | {"align": side}))
     styles = [book.add_format(_style(column) | {"valign": "top"}) for column in columns]
+    day, moment = (
+        book.add_format({"num_format": form, "align": "left"})
+        for form in ("yyyy-mm-dd", "yyyy-mm-dd hh:mm")
+    )
     sums, y = [0.0] * len(columns), 0
     for y, row in enumerate(itertools.chain(first, rows), start=1):
         for x, column in enumerate(columns):
             # Written by type, so that a name such as =1+1 is never taken for a formula.
             if (value := row[column.key]) is None:
                 continue
-            if column.decimals is not None:
+            if column.is_mixed and isinstance(value, date):
+                sheet.write_datetime(y, x, value, day if type(value) is date else moment)
+            elif column.is_mixed and not isinstance(value, str):
+                sheet.write(y, x, value, styles[x])
+            elif column.decimals is not None:
                 sheet.write_number(y, x, value, styles[x])
                 sums[x] += value
             elif column.is_time and re.match(r"\d{4}-", value):

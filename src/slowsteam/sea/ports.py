@@ -1,6 +1,7 @@
 """The built-in ports, found by name, UN/LOCODE or position."""
 
 import collections
+import contextlib
 import csv
 import difflib
 import functools
@@ -119,6 +120,28 @@ class Gazetteer:
         for name, *wheres in readings:
             found = found or [p for p in self._named(name) if all(_lies_in(p, w) for w in wheres)]
         return sorted(found, key=lambda port: (-port.major, -port.size))
+
+    def search(self, text: str, most: int = 10) -> list[tuple[str, KnownPort]]:
+        """Ports for the start of a name, the larger first, each with a text that names it alone."""
+        if not (start := fold(text)):
+            return []
+        names = [name for name in self._by_name if start in name]
+        names = names or difflib.get_close_matches(start, self._by_name, n=most, cutoff=0.72)
+        ranked = sorted(
+            (not name.startswith(start), -port.major, -port.size, port.row)
+            for name in names
+            for port in self._by_name[name]
+        )
+        ports = dict.fromkeys([*self.candidates(text), *(self.ports[own[-1]] for own in ranked)])
+        return [(self._spelling(port), port) for port in list(ports)[:most]]
+
+    def _spelling(self, port: KnownPort) -> str:
+        places = (countries()[port.country][0], *port.region)
+        for text in (port.name, *(f"{port.name}, {place}" for place in places), port.locode):
+            with contextlib.suppress(InputError):
+                if self.find(text, notes := list[str]()) is port and not notes:
+                    return text
+        return f"{port.lonlat[1]},{port.lonlat[0]}"
 
     def nearest(self, lonlat: tuple[float, float]) -> tuple[KnownPort, float]:
         away_nm = distance_nm(self._xyz, to_xyz(lonlat))

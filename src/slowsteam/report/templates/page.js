@@ -4,8 +4,8 @@ function draw(figure) {
   const spec = JSON.parse(source.textContent);
   const plot = document.createElement("div");
   figure.replaceChildren(plot);
-  if (spec.views) drawMap(figure, plot, spec);
-  else Plotly.newPlot(plot, spec.data, spec.layout, { responsive: true, displayModeBar: false });
+  if (spec.views) return drawMap(figure, plot, spec);
+  return Plotly.newPlot(plot, spec.data, spec.layout, { responsive: true, displayModeBar: false });
 }
 
 async function drawMap(figure, plot, spec) {
@@ -97,6 +97,6 @@ function namePorts(plot) {
   Plotly.relayout(plot, { annotations });
 }
 
-const drawAll = () => document.querySelectorAll("figure").forEach(draw);
+const drawAll = () => Promise.all([...document.querySelectorAll("figure")].map(draw));
 document.addEventListener("toggle", drawAll, true);
 drawAll();

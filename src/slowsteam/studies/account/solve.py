@@ -48,7 +48,8 @@ def account(scenario: Scenario, calls: str | os.PathLike[str] | None = None) -> 
     with checked(scenario)._origin.named_in_errors():
         if calls is None and scenario.account.calls is None:
             raise InputError("is missing. Name the log of port calls.", ("account", "calls"))
-        path = Path(calls) if calls else scenario._origin.folder / (scenario.account.calls or "")
+        named = scenario.account.calls or ""
+        path = Path(calls) if calls else scenario._origin.path(named, ("account", "calls"))
         log, setting = _read(path, scenario)
         ships = fleet(log, setting)
         booked = books(ships, setting)

@@ -69,14 +69,14 @@ class LegIce:
 
 def open_field(setting: Setting, year: int) -> tuple[Field | None, list[Path]]:
     """The scenario's grid, if it has one, and its files."""
-    options, folder = setting.scenario.arctic.ice, setting.scenario._origin.folder
+    options, origin = setting.scenario.arctic.ice, setting.scenario._origin
     if options is None:
         return None, []
     if options.synthetic:
         setting.notes.append("The ice is synthetic, and says nothing of any real season.")
         return Field(synthetic(year)), []
     paths = []
-    for path in (folder / name for name in options.file):
+    for path in (origin.path(name, KEY) for name in options.file):
         matches = [] if path.exists() else sorted(glob.glob(str(path)))  # noqa: PTH207
         paths += list(map(Path, matches)) or [path]
     return Field(read_ice(paths, options, setting.notes)), paths

@@ -71,7 +71,7 @@ def by_waypoints(
 def by_track(
     voyage: ArcticVoyage, setting: Setting, workers: Workers, key: Key
 ) -> tuple[Observed, Tracks]:
-    path = setting.scenario._origin.folder / (voyage.track or "")
+    path = setting.scenario._origin.path(voyage.track or "", (*key, "track"))
     tracks = read_voyages(setting, [path], (*key, "track"), workers)
     polar = [own for own in tracks.voyages if arctic.is_arctic(own.line).any()] or tracks.voyages
     if len(polar) > 1:

@@ -37,7 +37,7 @@ def evasion(
     """
     with checked(scenario)._origin.named_in_errors(), Workers(scheduler) as workers:
         given, key = scenario.evasion, ("evasion", "tracks")
-        names = [Path(tracks)] if tracks else [scenario._origin.folder / n for n in given.tracks]
+        names = [Path(tracks)] if tracks else [scenario._origin.path(n, key) for n in given.tracks]
         if not names:
             raise InputError("is missing. Name an AIS file, a folder or a glob.", key)
         setting = Setting(scenario)

@@ -37,7 +37,7 @@ class Sizing:
         self._rated = RatedTrips(rotation, ledger, rating) if rating and rating != "E" else None
         search = self._trips.search
         self._period_hours = 24 * service.frequency_days
-        self.trips_per_week = HOURS_A_WEEK / self._period_hours
+        self._trips_per_week = HOURS_A_WEEK / self._period_hours
         self._least_ships = max(self._ships_for(search.least_hours - SLACK_HOURS), 1)
         # One past the limit, to tell what one more ship is worth.
         self._most_ships = service.ships or (
@@ -83,4 +83,4 @@ class Sizing:
         return ships * self._period_hours - self.rotation.port_hours
 
     def _weekly_usd(self, trip_usd: float, ships: int) -> float:
-        return trip_usd * self.trips_per_week + ships * self.rotation.ship.cost_usd_per_week
+        return trip_usd * self._trips_per_week + ships * self.rotation.ship.cost_usd_per_week

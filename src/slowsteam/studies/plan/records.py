@@ -13,8 +13,7 @@ from slowsteam.engine.ledger import QUANTITIES, Ledger
 from slowsteam.model.service import Service
 from slowsteam.model.voyage import Water
 from slowsteam.rules import cii
-from slowsteam.studies.plan.deployment import Deployment
-from slowsteam.studies.plan.rotation import Row
+from slowsteam.studies.plan.rotation import Decisions, Rotation, Row
 from slowsteam.studies.setting import Setting
 
 Record = dict[str, Any]
@@ -22,13 +21,11 @@ OPTIMAL_GAP = 1e-7
 
 
 class Sailing:
-    """A deployment's round trip, and the ledger's price of it."""
+    """So many ships on a round trip, and the ledger's price of it."""
 
-    def __init__(self, deployment: Deployment, ledger: Ledger) -> None:
-        self.rotation, self.ships = deployment.sizing.rotation, deployment.ships
-        self.trips_per_week = deployment.sizing.trips_per_week
-        assert deployment.decided
-        self.decided = deployment.decided
+    def __init__(self, rotation: Rotation, ships: int, decided: Decisions, ledger: Ledger) -> None:
+        self.rotation, self.ships, self.decided = rotation, ships, decided
+        self.trips_per_week = 7 / rotation.service.frequency_days
         self.rows = list(self.rotation.rows(self.decided))
         self.bill = ledger.price(self.rotation.voyage(self.rows))
         self.weekly = self.bill.rows.sum(axis=0) * self.trips_per_week
@@ -56,7 +53,7 @@ def network_record(
         "bound_usd": bound_usd,
         "gap": gap,
         "ships": sum(sailing.ships for sailing in sailings),
-        **_weekly(sailings),
+        **weekly(sailings),
         "fuel_t_by_type": dict(fuel_t),
         "ship_classes": [
             {
@@ -68,7 +65,7 @@ def network_record(
             }
             for ledger, saving_usd in zip(ledgers, savings_usd, strict=True)
         ],
-        "services": [_service(sailing) for sailing in sailings],
+        "services": [service_record(sailing) for sailing in sailings],
     }
 
 
@@ -84,18 +81,19 @@ def _quantities(values: Floats) -> Record:
     return dict(zip(QUANTITIES, values.tolist(), strict=True))
 
 
-def _weekly(sailings: Sequence[Sailing]) -> Record:
+def weekly(sailings: Sequence[Sailing]) -> Record:
     record = _quantities(np.sum([sailing.weekly for sailing in sailings], axis=0))
     del record["cost_usd"]
     return {"ships_usd": sum(sailing.ships_usd for sailing in sailings), **record}
 
 
-def _service(sailing: Sailing) -> Record:
+def service_record(sailing: Sailing) -> Record:
     service = sailing.rotation.service
     in_port: list[list[int]] = [[] for _ in service.calls]
     at_sea: list[list[int]] = [[] for _ in service.calls]
     for index, row in enumerate(sailing.rows):
         (in_port if row.kind in ("waiting", "call") else at_sea)[row.call].append(index)
+    waits = [index for index, row in enumerate(sailing.rows) if row.kind == "waiting"]
     calls, legs, clock = [], [], 0.0
     for index in range(len(service.calls)):
         calls.append(_call(sailing, index, in_port[index], clock))
@@ -111,15 +109,16 @@ def _service(sailing: Sailing) -> Record:
         "return": _moment(service, clock),
         **_miles([row for row in sailing.rows if row.nm]),
         "waiting_hours": sum(sailing.decided.waiting_hours),
-        **_cii(sailing),
+        "waiting_fuel_usd": float(sailing.bill["fuel_usd"][waits].sum()) * sailing.trips_per_week,
+        **cii_record(sailing),
         "total_usd": sailing.total_usd,
-        **_weekly([sailing]),
+        **weekly([sailing]),
         "calls": calls,
         "legs": legs,
     }
 
 
-def _cii(sailing: Sailing) -> Record:
+def cii_record(sailing: Sailing) -> Record:
     """The rating of a ship that sails this service all year."""
     if (scale := sailing.rotation.cii_scale) is None:
         return dict.fromkeys(("cii_attained", "cii_required", "cii_rating"))
@@ -202,7 +201,9 @@ def _sulphur(water: Water) -> Record:
 def _stretch(sailing: Sailing, index: int) -> Record:
     row = sailing.rows[index]
     water = row.conditions.water
-    speed_kn = sailing.decided.speed_kn[sailing.rotation.regime(row.call, water, row.limit_kn)]
+    speed_kn = sailing.decided.speed_on(
+        row.call, sailing.rotation.regime(row.call, water, row.limit_kn)
+    )
     return {
         "nm": row.nm,
         "speed_kn": speed_kn,

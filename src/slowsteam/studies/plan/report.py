@@ -5,6 +5,7 @@ from itertools import accumulate
 
 from slowsteam.arrays import Floats
 from slowsteam.report import charts, geojson
+from slowsteam.report.charts import Figure
 from slowsteam.report.map import MapPort
 from slowsteam.report.page import Section, Tile, page
 from slowsteam.report.quantities import COST_TITLES
@@ -14,28 +15,24 @@ from slowsteam.report.workbook import workbook
 from slowsteam.sea.sphere import split
 from slowsteam.studies.plan import tables, wording
 from slowsteam.studies.plan.records import Record, Sailing
+from slowsteam.studies.plan.savings import CAUSES
 from slowsteam.studies.setting import Setting
 
 _MOST_BARS, _MOST_UNFOLDED = 30, 4
 
 # A stretch's row and line; or, with no speed, the shortest path of a leg that leaves it.
 _Drawn = tuple[Record, Floats]
+_Plan = tuple[Record, Sequence[Sailing], Setting]
 
 
 def files(record: Record, sailings: Sequence[Sailing], setting: Setting) -> dict[str, bytes]:
-    pairs = list(zip(record["services"], sailings, strict=True))
-    lines = [line for service, sailing in pairs for line in _lines(service, sailing)]
-    ports = [
-        MapPort(port.lonlat, service["name"], port.name)
-        for service, sailing in pairs
-        for port in sailing.rotation.ports
-        if port.lonlat
-    ]
+    lines, ports = _on_the_map(record, sailings)
     assumed = [*wording.inputs(record, setting), *record["notes"]]
     statements = [
         f"{wording.headline(record)}.",
         wording.proof(record),
         "Services are given by the week; the schedule, legs and stretches by the round trip.",
+        *(wording.against_today(record) if "current" in record else ()),
         *assumed,
         f"Made by slowsteam {record['version']} from input {record['input_sha256']}.",
     ]
@@ -52,6 +49,25 @@ def files(record: Record, sailings: Sequence[Sailing], setting: Setting) -> dict
             ]
         )
     return written
+
+
+def two_plans(a: _Plan, b: _Plan) -> Figure | None:
+    """A's paths dotted, under B's with their speeds."""
+    (old, old_ports), (new, ports) = _on_the_map(*a[:2]), _on_the_map(*b[:2])
+    lines = [_map_line(*own)._replace(speed_kn=None) for own in old if own[0]["kind"] == "stretch"]
+    lines += [_map_line(*own) for own in new if own[0]["kind"] == "stretch"]
+    return sea_map(lines, [*ports, *old_ports], b[2].zones, "B", "A") if lines else None
+
+
+def _on_the_map(record: Record, sailings: Sequence[Sailing]) -> tuple[list[_Drawn], list[MapPort]]:
+    pairs = list(zip(record["services"], sailings, strict=True))
+    ports = [
+        MapPort(port.lonlat, service["name"], port.name)
+        for service, sailing in pairs
+        for port in sailing.rotation.ports
+        if port.lonlat
+    ]
+    return [line for service, sailing in pairs for line in _lines(service, sailing)], ports
 
 
 def _lines(service: Record, sailing: Sailing) -> Iterator[_Drawn]:
@@ -92,6 +108,8 @@ def _page(
         if undrawn:
             hint += f" Not drawn: {count(undrawn, 'leg')} given in miles."
         sections.append(Section("Paths and speeds", [figure, hint]))
+    if "current" in record:
+        sections.append(_against_today(record))
     dearest = sorted(services, key=lambda service: -service["total_usd"])[:_MOST_BARS]
     parts = {title: [s[key] for s in dearest] for key, title in COST_TITLES.items()}
     unit = "USD a week" + f", the {_MOST_BARS} dearest services" * (len(dearest) < len(services))
@@ -105,7 +123,9 @@ def _page(
     sections.append(Section("Assumptions", [assumed]))
 
     charges_usd = sum(record[f"{charge.key}_usd"] for charge in setting.rules.charges)
+    todays = [record["current"]] if "current" in record else []
     tiles = [
+        *[Tile(f"USD {today['saved_usd']:,.0f}", "saved a week") for today in todays],
         Tile(f"USD {record['fuel_usd']:,.0f}", "fuel a week"),
         *[Tile(f"USD {charges_usd:,.0f}", "carbon charges a week")] * bool(charges_usd),
         Tile(f"{record['co2_t']:,.0f} t", "CO2 a week"),
@@ -113,6 +133,19 @@ def _page(
     ]
     subject = f"{record['name'] or 'Network plan'}, under the rules of {record['rules_date']}"
     return page(subject, wording.headline(record), wording.proof(record), tiles, sections, record)
+
+
+def _against_today(record: Record) -> Section:
+    most = sorted(record["current"]["services"], key=lambda own: -abs(own["saved_usd"]))[
+        :_MOST_BARS
+    ]
+    parts = {
+        title: [round(service["causes"][number]["saved_usd"]) for service in most]
+        for number, title in enumerate(CAUSES.values())
+    }
+    bars = charts.stacked_bars([service["name"] for service in most], parts, "USD saved a week")
+    shown = tables.against_today(record), tables.causes(record), tables.saved_costs(record)
+    return Section("Against today's plan", [list(wording.against_today(record)), bars, *shown])
 
 
 def _service(service: Record, folded: bool) -> Section:

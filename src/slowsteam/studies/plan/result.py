@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from slowsteam.report.tables import plain_text
+from slowsteam.report.tables import Table, plain_text
 from slowsteam.studies.plan import tables, wording
 from slowsteam.studies.plan.records import Record, Sailing
 from slowsteam.studies.result import Result, frame
@@ -18,7 +18,7 @@ class PlanResult(Result):
 
     def __init__(self, record: Record, sailings: Sequence[Sailing], setting: Setting) -> None:
         super().__init__(record, setting.scenario._origin.files)
-        self._sailings, self._setting = sailings, setting
+        self._drawn = record, sailings, setting
 
     @property
     def total_usd(self) -> float:
@@ -65,6 +65,11 @@ class PlanResult(Result):
         """What ignoring each rule would cost. Empty unless `plan` was asked for it."""
         return frame(self._record.get("ignoring", []))
 
+    @property
+    def savings(self) -> "pl.DataFrame":
+        """Today's services, with what the plan saves on each. Empty if none is given."""
+        return frame(tables.services(self._record.get("current", {"services": []})))
+
     def summary(self, width: int = 100) -> str:
         record = self._record
         return plain_text(
@@ -72,6 +77,7 @@ class PlanResult(Result):
                 f"{wording.headline(record)}.\n{wording.proof(record)}",
                 tables.decision(record),
                 tables.cost_lines(record),
+                *_today(record),
                 *([tables.ignoring(record)] if "ignoring" in record else []),
                 *(tables.brief_schedule(service) for service in record["services"][:10]),
                 *["The other schedules are in --out or --json."] * (len(record["services"]) > 10),
@@ -83,7 +89,14 @@ class PlanResult(Result):
     def _files(self) -> dict[str, bytes]:
         from slowsteam.studies.plan.report import files
 
-        return files(self._record, self._sailings, self._setting)
+        return files(*self._drawn)
 
     def __repr__(self) -> str:
         return f"<PlanResult: {wording.headline(self._record)}>"
+
+
+def _today(record: Record) -> list[str | Table]:
+    if "current" not in record:
+        return []
+    lead = "\n".join(wording.against_today(record))
+    return [lead, tables.against_today(record), tables.causes(record)]

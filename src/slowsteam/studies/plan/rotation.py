@@ -52,6 +52,11 @@ class Decisions:
     waiting_hours: Sequence[float]
     ways: Sequence[Way]
     speed_kn: dict[Regime, float]
+    # One speed for each leg, in place of those.
+    leg_kn: Sequence[float] = ()
+
+    def speed_on(self, leg: int, regime: Regime) -> float:
+        return self.leg_kn[leg] if self.leg_kn else self.speed_kn[regime]
 
 
 class Row(NamedTuple):
@@ -113,7 +118,8 @@ class Rotation:
             zones = decided.zones[index], decided.zones[self.after(index)]
             for nm, water, limit_kn in stretches(way.track, *zones):
                 regime = self.regime(index, water, limit_kn)
-                yield Row(index, "sailing", nm, nm / decided.speed_kn[regime], regime[0], limit_kn)
+                hours = nm / decided.speed_on(index, regime)
+                yield Row(index, "sailing", nm, hours, regime[0], limit_kn)
             for _, toll_usd, delay_hours, held in way.transits:
                 yield Row(index, "passage", 0.0, delay_hours, held, toll_usd=toll_usd)
 

@@ -16,6 +16,7 @@ from slowsteam.studies.plan.notes import assumptions
 from slowsteam.studies.plan.records import Sailing, network_record
 from slowsteam.studies.plan.result import PlanResult
 from slowsteam.studies.plan.rotation import Rotation, rotations
+from slowsteam.studies.plan.savings import current_record
 from slowsteam.studies.setting import Setting
 
 # For each service, its rotation by each class that may sail it.
@@ -26,6 +27,7 @@ def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
     """The cheapest ships, paths and speeds for the scenario's services, with a lower bound.
 
     With ``ignoring``, also plan without each rule in turn and price those plans under all rules.
+    If a service says how it is sailed today, that plan is priced too.
     Raises `InputError` for a wrong input, and `InfeasibleError` if no plan exists.
     """
     with checked(scenario)._origin.named_in_errors():
@@ -56,6 +58,8 @@ def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
         record = setting.provenance("plan") | network_record(
             setting, sailings, best.bound_usd, ledgers, savings
         )
+        if any(service._has_current for service in scenario.services):
+            record["current"] = current_record(setting, sailings, ledgers)
         if ignoring:
             keys = [key for key in record["rules"] if key != cii.KEY]
             record["ignoring"] = _ignoring(setting, keys, network, available, ledgers, total_usd)
@@ -73,7 +77,12 @@ def _sizings(network: _Network, ledgers: Sequence[Ledger]) -> list[list[Sizing]]
 
 
 def _sailings(allocation: Allocation, ledgers: Sequence[Ledger]) -> list[Sailing]:
-    return [Sailing(d, ledgers[d.sizing.class_index]) for d in allocation.deployments]
+    sailings = []
+    for own in allocation.deployments:
+        assert own.decided
+        ledger = ledgers[own.sizing.class_index]
+        sailings.append(Sailing(own.sizing.rotation, own.ships, own.decided, ledger))
+    return sailings
 
 
 def _total_usd(allocation: Allocation, ledgers: Sequence[Ledger]) -> float:

@@ -7,6 +7,7 @@ from slowsteam.report.quantities import COST, COST_TITLES, COSTS, DETAIL, SHIPS_
 from slowsteam.report.tables import Column, Table
 from slowsteam.sea import passages
 from slowsteam.studies.plan.records import Record
+from slowsteam.studies.plan.savings import CAUSES
 
 _TOTAL = Column("total_usd", "USD a week", 0, True)
 _NAME, _SERVICE = Column("name", "Service"), Column("service", "Service")
@@ -23,6 +24,12 @@ _DECISION = (
     Column("speed_kn", "Mean knots", 1),
     Column("cii_rating", "CII"),
     _TOTAL,
+)
+_SAVED = (
+    Column("saved_usd", "Saved, USD", 0, True),
+    Column("saved_fuel_t", "Fuel saved, t", 0, True),
+    Column("saved_co2_t", "CO2 saved, t", 0, True),
+    Column("saved_sox_t", "SOx saved, t", 1, True),
 )
 _SCHEDULE = (
     Column("name", "Port"),
@@ -49,7 +56,7 @@ def _without(record: Record, *keys: str) -> Record:
 
 
 def services(record: Record) -> list[Record]:
-    return [_without(service, "calls", "legs") for service in record["services"]]
+    return [_without(service, "calls", "legs", "causes") for service in record["services"]]
 
 
 def calls(services: Sequence[Record]) -> list[Record]:
@@ -144,6 +151,56 @@ def ignoring(record: Record) -> Table:
     return Table("", columns, record["ignoring"])
 
 
+def against_today(record: Record) -> Table:
+    rows = [
+        today | {f"best_{key}": best[key] for key in ("ships", "speed_kn", "total_usd")}
+        for today, best in zip(record["current"]["services"], record["services"], strict=True)
+    ]
+    columns = [
+        _NAME,
+        Column("ships", "Ships today", 0, True),
+        Column("best_ships", "Ships planned", 0, True),
+        Column("speed_kn", "Knots today", 1),
+        Column("best_speed_kn", "Knots planned", 1),
+        Column("total_usd", "USD today", 0, True),
+        *_SAVED,
+    ]
+    return Table("Savings a week, by service", columns, rows)
+
+
+def causes(record: Record) -> Table:
+    rows = [row | {"title": CAUSES[row["cause"]]} for row in record["current"]["causes"]]
+    return Table("By cause", [Column("title", "Choosing the best"), *_SAVED], rows)
+
+
+def saved_costs(record: Record) -> Table:
+    today = record["current"]
+    rows = [
+        {"item": title, "today": today[key], "best": record[key], "saved": today[key] - record[key]}
+        for key, title in COST_TITLES.items()
+        if today[key] or record[key]
+    ]
+    titles = {"today": "USD today", "best": "USD planned", "saved": "Saved, USD"}
+    columns = [Column(key, title, 0, True) for key, title in titles.items()]
+    return Table("By cost", [Column("item", "Cost"), *columns], rows)
+
+
+def _sheets_of_today(record: Record) -> list[Table]:
+    if "current" not in record:
+        return []
+    every = record["current"]["services"]
+    rows = [
+        row | {"name": service["name"], "title": CAUSES[row["cause"]]}
+        for service in every
+        for row in service["causes"]
+    ]
+    return [
+        Table("Savings", against_today(record).columns, against_today(record).rows),
+        Table("Causes", [_NAME, Column("title", "Cause"), *_SAVED], rows),
+        Table("Legs today", [_SERVICE, *_LEG, *COSTS, COST, *TONNES], _shown_legs(every)),
+    ]
+
+
 def brief_schedule(service: Record) -> Table:
     """Each call with the leg that leaves it."""
     rows = [
@@ -190,6 +247,7 @@ def sheets(record: Record, statements: Sequence[str]) -> list[Table]:
         Table("Legs", [_SERVICE, *_LEG, *priced], _shown_legs(every)),
         Table("Stretches", [_SERVICE, *_ENDS, _NM, _HOURS, *stretch, *priced], stretches(every)),
         Table("Fleet", fleet, record["ship_classes"]),
+        *_sheets_of_today(record),
         *(
             [Table("Ignoring", ignoring(record).columns, record["ignoring"])]
             if "ignoring" in record

@@ -29,6 +29,18 @@ def emissions(record: Record) -> str:
     return f"A week burns {fuels}, and emits {emitted}."
 
 
+def against_today(record: Record) -> Iterator[str]:
+    today = record["current"]
+    usd, co2_t = today["saved_usd"], today["saved_co2_t"]
+    share = abs(usd / today["total_usd"])
+    yield (
+        f"Today's plan costs USD {today['total_usd']:,.0f} a week. This one costs USD "
+        f"{abs(usd):,.0f} {'less' if usd > -0.5 else 'more'} ({share:.1%}), "
+        f"and emits {abs(co2_t):,.0f} t {'less' if co2_t > -0.5 else 'more'} CO2."
+    )
+    yield from (f"Infeasible today: {problem}" for problem in today["problems"])
+
+
 def fleet(record: Record) -> Iterator[str]:
     for ship in record["ship_classes"]:
         if ship["available"] is not None:

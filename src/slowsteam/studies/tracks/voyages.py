@@ -92,7 +92,9 @@ def read_voyages(setting: Setting, names: Sequence[Path], key: Key, workers: Wor
         for layout in layouts
         if layout.units_per_knot != 1
     ]
-    home = scenario._origin.folder.absolute() / options.work_folder if options.work_folder else None
+    home = None
+    if options.work_folder:
+        home = scenario._origin.path(options.work_folder, ("ais", "work_folder")).absolute()
     try:
         temporary = tempfile.TemporaryDirectory(
             None, "slowsteam-", home, ignore_cleanup_errors=True

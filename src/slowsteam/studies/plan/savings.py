@@ -1,0 +1,85 @@
+"""What the best plan saves on today's, and why: today's is improved one decision at a time."""
+
+import copy
+import itertools
+from collections import Counter
+from collections.abc import Sequence
+
+from slowsteam.engine.ledger import QUANTITIES, Ledger
+from slowsteam.rules import speed_zones
+from slowsteam.studies.plan.current import current_sailing
+from slowsteam.studies.plan.records import Record, Sailing, service_record, weekly
+from slowsteam.studies.plan.search import SLACK_HOURS
+from slowsteam.studies.plan.trips import Trips
+from slowsteam.studies.setting import Setting
+
+CAUSES = {
+    "speeds": "Speeds",
+    "speed_zones": "Speed zones",
+    "paths": "Paths",
+    "ships": "Number and class of ships",
+}
+_TONNES = ("fuel_t", "co2_t", "sox_t")
+SAVED = ("saved_usd", *(f"saved_{key}" for key in _TONNES))
+
+
+def current_record(setting: Setting, best: Sequence[Sailing], ledgers: Sequence[Ledger]) -> Record:
+    by_name = {ledger.ship.name: ledger for ledger in ledgers}
+    blind = setting.ledgers(setting.rules.ignoring([speed_zones.KEY]))
+    sailings, services, problems = [], list[Record](), []
+    for index, planned in enumerate(best):
+        sailing, faults = current_sailing(index, setting, by_name, planned)
+        number = list(by_name).index(sailing.rotation.ship.name)
+        steps = [*_steps(sailing, ledgers[number], blind[number]), planned]
+        causes = [
+            {"cause": cause, **_saved(*pair)}
+            for cause, pair in zip(CAUSES, itertools.pairwise(steps), strict=True)
+        ]
+        row = service_record(sailing) | _saved(sailing, planned)
+        services.append(row | {"problems": faults, "causes": causes})
+        sailings.append(sailing)
+        problems += faults
+
+    used: Counter[str] = Counter()
+    for sailing in sailings:
+        used[sailing.rotation.ship.name] += sailing.ships
+    for name, ships in used.items():
+        if (most := by_name[name].ship.available) is not None and ships > most:
+            problems.append(f"It has {ships} ships of {name}, and {most} are available.")
+    return {
+        "feasible": not problems,
+        "problems": problems,
+        "total_usd": sum(sailing.total_usd for sailing in sailings),
+        "ships": used.total(),
+        **weekly(sailings),
+        **_summed(services),
+        "causes": [
+            {"cause": cause, **_summed([service["causes"][n] for service in services])}
+            for n, cause in enumerate(CAUSES)
+        ],
+        "services": services,
+    }
+
+
+def _steps(today: Sailing, ledger: Ledger, without_zones: Ledger) -> list[Sailing]:
+    """Today's ships: as they sail, at the best speeds, with speed zones, and on the best paths."""
+    rotation, steps = today.rotation, [today]
+    hours = 24 * rotation.service.frequency_days * today.ships - rotation.port_hours
+    kept, free = copy.copy(rotation), copy.copy(rotation)
+    kept.ways = [[way] for way in today.decided.ways]
+    free.ways = [[*ways, *own] for ways, own in zip(rotation.ways, kept.ways, strict=True)]
+    for choices, seen in ((kept, without_zones), (kept, ledger), (free, ledger)):
+        trips, better = Trips(choices, seen), steps[-1]
+        if trips.search.least_hours <= hours + SLACK_HOURS:
+            better = Sailing(choices, today.ships, trips.best(hours)[0], ledger)
+        steps.append(better)
+    return steps
+
+
+def _saved(before: Sailing, after: Sailing) -> Record:
+    tonnes = (before.weekly - after.weekly)[[QUANTITIES.index(key) for key in _TONNES]]
+    return dict(zip(SAVED, [before.total_usd - after.total_usd, *tonnes.tolist()], strict=True))
+
+
+def _summed(rows: Sequence[Record]) -> Record:
+    return {key: sum(row[key] for row in rows) for key in SAVED}

@@ -1,0 +1,108 @@
+"""``POST /api/v1/STUDY``, and its description in OpenAPI."""
+
+import warnings
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import BaseModel, ConfigDict, Field
+from pydantic.json_schema import PydanticJsonSchemaWarning
+
+import slowsteam
+from slowsteam.model.scenario import Scenario
+from slowsteam.web import jobs, refusal, uploads
+
+router = APIRouter(prefix="/api/v1")
+
+
+class _Options(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class _Plan(_Options):
+    ignoring: bool = Field(False, description="Also give what ignoring each rule would cost.")
+
+
+class _Fleet(_Options):
+    sensitivity: bool = Field(False, description="Also try other prices.")
+
+
+class _Arctic(_Options):
+    max_co2e_t: float | None = Field(None, description="Least cost within so much CO2e.")
+    max_cost_usd: float | None = Field(None, description="Least CO2e within this cost.")
+
+
+class Refusal(BaseModel):
+    detail: str = Field(description="The command line's message.")
+    key: str | None = Field(description="The place in the scenario, as --set takes it.")
+
+
+# Each study's options, and the main keys of its result.
+OPTIONS: dict[str, type[BaseModel]] = {
+    "plan": _Plan,
+    "account": _Options,
+    "fleet": _Fleet,
+    "evasion": _Options,
+    "arctic": _Arctic,
+    "sweep": _Options,
+}
+_COMMON = {"study": "string", "version": "string", "input_sha256": "string", "notes": "array"}
+_MAIN = {
+    "plan": {"total_usd": "number", "bound_usd": "number", "services": "array"},
+    "account": {"total_usd": "number", "fuel_t": "number", "co2_t": "number", "legs": "array"},
+    "fleet": {"expected_total_usd": "number", "fleet": "object"},
+    "evasion": {"policies": "array"},
+    "arctic": {"best": "object"},
+    "sweep": {"keys": "array", "rows": "array"},
+}
+_REFUSALS = {
+    refusal.BAD_INPUT: "The input is wrong.",
+    refusal.FOREIGN: "The Host or Origin header is foreign.",
+    refusal.TOO_LARGE: "The upload is too large.",
+    refusal.NO_ANSWER: "The input is valid, and has no feasible answer.",
+    refusal.TOO_SLOW: "The solve took too long.",
+}
+_SCHEMAS = "#/components/schemas/{model}"
+_FILE = {"type": "string", "format": "binary"}
+_PARTS = {
+    "scenario": _FILE | {"description": "TOML, JSON or xlsx. Text serves for the first two."},
+    "files": {"type": "array", "items": _FILE, "description": "The files that it names."},
+}
+_BODY = {
+    "application/json": {"schema": {"$ref": _SCHEMAS.format(model="Scenario")}},
+    "multipart/form-data": {"schema": {"type": "object", "properties": _PARTS}},
+}
+
+
+def _add(study: str) -> None:
+    async def solve(request: Request, options: Any) -> Response:
+        upload = await uploads.receive(request)
+        answer = await request.state.pool.run(jobs.solved, upload, study, options.model_dump())
+        return Response(answer, media_type="application/json")
+
+    solve.__annotations__["options"] = Annotated[OPTIONS[study], Query()]
+    keys = {key: {"type": kind} for key, kind in (_COMMON | _MAIN[study]).items()}
+    result = {"schema": {"type": "object", "properties": keys, "required": list(keys)}}
+    described = f"What `slowsteam {study} --json` prints."
+    responses: dict[int | str, dict[str, Any]] = {
+        200: {"description": described, "content": {"application/json": result}},
+        **{status: {"description": text, "model": Refusal} for status, text in _REFUSALS.items()},
+    }
+    router.post(
+        f"/{study}",
+        operation_id=study,
+        summary=getattr(slowsteam, study).__doc__.splitlines()[0],
+        responses=responses,
+        openapi_extra={"requestBody": {"required": True, "content": _BODY}},
+    )(solve)
+
+
+def scenario_schemas() -> dict[str, Any]:
+    with warnings.catch_warnings():
+        # An empty frozen table is left out as a default, and nothing is lost.
+        warnings.simplefilter("ignore", PydanticJsonSchemaWarning)
+        schema = Scenario.model_json_schema(ref_template=_SCHEMAS)
+    return {**schema.pop("$defs"), "Scenario": schema}
+
+
+for _study in OPTIONS:
+    _add(_study)

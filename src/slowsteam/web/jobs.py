@@ -1,0 +1,86 @@
+"""What a worker does with an upload. Each job runs in the upload's folder."""
+
+import importlib
+import json
+from pathlib import Path
+from typing import Any
+
+from slowsteam.errors import InputError
+from slowsteam.files import write_folder
+from slowsteam.model.scenario import Origin, Scenario
+from slowsteam.readers.documents import read_document
+from slowsteam.readers.scenario import document_of, from_file
+from slowsteam.readers.sheets import holds_scenario
+from slowsteam.report.page import body_of
+from slowsteam.report.scenario_file import scenario_bytes
+from slowsteam.sea.passages import Passages
+from slowsteam.sea.ports import gazetteer
+from slowsteam.studies.whatif.compare import comparison
+from slowsteam.studies.whatif.compared import CompareResult
+from slowsteam.studies.whatif.studies import command_of, run
+from slowsteam.web.uploads import Upload
+
+Record = dict[str, Any]
+ASKED = "scenario.json"
+
+
+def warm_up() -> None:
+    for module in ("studies.plan.solve", "studies.plan.report", "sea.router"):
+        importlib.import_module(f"slowsteam.{module}")
+    gazetteer()
+    Scenario()
+
+
+def solved(upload: Upload, study: str, options: Record) -> bytes:
+    return run(study, _scenario(upload), **options).to_json().encode() + b"\n"
+
+
+def opened(upload: Upload) -> Record:
+    scenario = _scenario(upload)
+    return {
+        "document": document_of(scenario),
+        "study": command_of(scenario),
+        "closed": sorted(Passages(scenario.passages).closed_to(None)),
+        "notes": scenario._origin.notes,
+    }
+
+
+def written(upload: Upload) -> bytes:
+    return scenario_bytes(_scenario(upload), ".toml")
+
+
+def reported(upload: Upload, study: str, options: Record, out: Path, pinned: Path | None) -> Record:
+    scenario = _scenario(upload)
+    result, document = run(study, scenario, **options), document_of(scenario)
+    files = result._files()
+    files["result.json"] = result.to_json().encode() + b"\n"
+    if pinned:
+        before, asked = (json.loads((pinned / n).read_bytes()) for n in ("result.json", ASKED))
+        if before["study"] == study != "sweep":
+            record = comparison(before, result._record, asked, document)
+            files["comparison.html"] = CompareResult(record, ())._files()["report.html"]
+    write_folder(out, files | {ASKED: json.dumps(document).encode()}, ())
+    pages = {Path(name).stem: body_of(own) for name, own in files.items() if name.endswith(".html")}
+    return {"run": out.name, "files": list(files), **pages}
+
+
+def _scenario(upload: Upload) -> Scenario:
+    name = upload.scenario or _scenario_among(upload.names)
+    origin = Origin(name if name in upload.names else "", Path(), uploaded=upload.names)
+    return from_file(Path(name), origin, {})
+
+
+def _scenario_among(names: frozenset[str]) -> str:
+    found = sorted(name for name in names if _is_scenario(Path(name)))
+    if len(found) > 1:
+        raise InputError(f"{found[0]} and {found[1]} are both scenarios. Send one.")
+    if not found:
+        raise InputError("No scenario was sent. Send one in TOML, JSON or xlsx, with its files.")
+    return found[0]
+
+
+def _is_scenario(path: Path) -> bool:
+    if path.suffix.lower() == ".json":
+        # GeoJSON has a type, and a result has a hash.
+        return {"type", "input_sha256"}.isdisjoint(read_document(path, []))
+    return path.suffix.lower() == ".toml" or holds_scenario(path)

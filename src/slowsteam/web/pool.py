@@ -1,0 +1,147 @@
+"""Processes that solve, so that the server stays free and a solve can be stopped."""
+
+import asyncio
+import contextlib
+import gc
+import logging
+import multiprocessing
+import os
+import signal
+import tempfile
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+from slowsteam.errors import InfeasibleError, InputError, spell
+from slowsteam.web.refusal import BAD_INPUT, BROKEN, NO_ANSWER, TOO_SLOW, Refused
+from slowsteam.web.uploads import POSTED_JSON, POSTED_TEXT, Upload
+
+MOST_WORKERS = 4
+
+
+class Pool:
+    def __init__(self, seconds: float, warm_up: Callable[[], object]) -> None:
+        self._seconds, self._warm_up = seconds, warm_up
+        self._turns = asyncio.Semaphore(MOST_WORKERS)
+        self._idle, self._busy = [_Worker(warm_up)], set[_Worker]()
+
+    async def run(
+        self,
+        job: Callable[..., Any],
+        upload: Upload,
+        *arguments: Any,
+        progress: Callable[[str], object] = lambda _: None,
+    ) -> Any:
+        """The job's answer. The upload is removed, and a job that is cancelled is killed."""
+        try:
+            async with self._turns:
+                # The last one used has the most in memory.
+                worker = self._idle.pop() if self._idle else _Worker(self._warm_up)
+                answer = await self._asked(worker, (job, upload, arguments), progress)
+        finally:
+            upload.remove()
+        if isinstance(answer, Refused):
+            raise answer
+        return answer
+
+    async def _asked(self, worker: "_Worker", task: Any, progress: Callable[[str], object]) -> Any:
+        self._busy.add(worker)
+        try:
+            await worker.ready()
+            async with asyncio.timeout(self._seconds):
+                answer = await worker.answer(task, progress)
+        except BaseException as error:
+            worker.kill()
+            if worker in self._busy and not self._idle:
+                self._idle.append(_Worker(self._warm_up))
+            if isinstance(error, TimeoutError):
+                problem = f"The solve was stopped after {self._seconds:g} s."
+                remedy = "Raise --max-seconds, or use the command line."
+                raise Refused(TOO_SLOW, f"{problem} {remedy}") from None
+            if isinstance(error, EOFError | OSError):
+                problem = "The solver ended, perhaps for lack of memory. Try a smaller input."
+                raise Refused(BROKEN, problem) from None
+            raise
+        finally:
+            self._busy.discard(worker)
+        self._idle.append(worker)
+        return answer
+
+    def close(self) -> None:
+        for worker in (*self._idle, *self._busy):
+            worker.kill()
+        self._idle, self._busy = [], set()
+
+
+class _Worker:
+    def __init__(self, warm_up: Callable[[], object]) -> None:
+        context = multiprocessing.get_context("spawn")
+        self._pipe, theirs = context.Pipe()
+        self._process = context.Process(target=_work, args=(theirs, warm_up))
+        self._process.start()
+        theirs.close()
+        self._is_ready = False
+
+    async def ready(self) -> None:
+        self._is_ready = self._is_ready or await asyncio.to_thread(self._pipe.recv)
+
+    async def answer(self, task: Any, progress: Callable[[str], object]) -> Any:
+        self._pipe.send(task)
+        while True:
+            is_done, said = await asyncio.to_thread(self._pipe.recv)
+            if is_done:
+                return said
+            progress(said)
+
+    def kill(self) -> None:
+        # With the processes that it has started, where the system has groups.
+        if self._process.pid and self._process.exitcode is None:
+            with contextlib.suppress(AttributeError, OSError):
+                os.killpg(self._process.pid, signal.SIGKILL)
+        self._process.kill()
+        self._process.join()
+
+
+class _Progress(logging.Handler):
+    def __init__(self, pipe: Any) -> None:
+        super().__init__()
+        self._pipe = pipe
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._pipe.send((False, record.getMessage()))
+
+
+def _work(pipe: Any, warm_up: Callable[[], object]) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if hasattr(os, "setsid"):
+        os.setsid()
+    gc.set_threshold(200_000)
+    warm_up()
+    log = logging.getLogger("slowsteam")
+    log.setLevel(logging.INFO)
+    log.addHandler(_Progress(pipe))
+    with contextlib.suppress(EOFError, OSError):
+        pipe.send(True)
+        while True:
+            pipe.send((True, _answered(*pipe.recv())))
+
+
+def _answered(job: Callable[..., Any], upload: Upload, arguments: tuple[Any, ...]) -> Any:
+    # Messages then name files as the user does, and a killed job leaves nothing elsewhere.
+    tempfile.tempdir = str(upload.folder)
+    try:
+        with contextlib.chdir(upload.folder):
+            return job(upload, *arguments)
+    except InputError as error:
+        if error.source in (POSTED_JSON, POSTED_TEXT):
+            error.source = "scenario"
+        return Refused(BAD_INPUT, _message(error, upload), spell(error.key))
+    except InfeasibleError as error:
+        return Refused(NO_ANSWER, _message(error, upload))
+    except Exception:
+        traceback.print_exc()
+        return Refused(BROKEN, "slowsteam failed on this input. The server's log has the cause.")
+
+
+def _message(error: Exception, upload: Upload) -> str:
+    return str(error).replace(f"{upload.folder}{os.sep}", "")

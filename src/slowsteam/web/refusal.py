@@ -1,0 +1,17 @@
+"""How the server says no."""
+
+from starlette.responses import JSONResponse
+
+BAD_INPUT, FOREIGN, NOT_FOUND, TOO_LARGE, NO_ANSWER = 400, 403, 404, 413, 422
+BROKEN, TOO_SLOW, NO_ROOM = 500, 504, 507
+
+
+class Refused(Exception):
+    """``key`` is the place in the scenario, as ``--set`` takes it."""
+
+    def __init__(self, status: int, detail: str, key: str = "") -> None:
+        super().__init__(status, detail, key)
+        self.status, self.body = status, {"detail": detail, "key": key or None}
+
+    def response(self) -> JSONResponse:
+        return JSONResponse(self.body, self.status)

@@ -1,0 +1,183 @@
+// The scenario that is open, and the runs that follow its edits.
+
+import { clearError, controlFor, element, showError } from "./fields.js";
+import { fields } from "./form.js";
+import * as result from "./result.js";
+import * as server from "./server.js";
+
+const $ = (id) => document.getElementById(id);
+const state = { scenario: {}, files: [], study: "plan", options: {}, closed: new Set(), service: 0, note: "" };
+let shown = null, pinned = null, running = null;
+let edits = 0, openings = 0, isWaiting = false, unopened = [];
+
+function redraw(focus) {
+  $("fields").replaceChildren(...fields(state, { changed, redraw, reopen }));
+  $(focus)?.focus();
+}
+
+function say(text, isBusy = false) {
+  const [, doing, percent] = text.match(/^(.*) \[[#-]+\] (\d+)%$/) ?? [];
+  $("status").textContent = doing ? `${doing}: ${percent}%` : text;
+  $("progress").hidden = !isBusy;
+  if (doing) $("progress").value = percent;
+  else $("progress").removeAttribute("value");
+}
+
+function calm() {
+  clearError();
+  $("alert").textContent = "";
+}
+
+function refuse(error, control) {
+  if (!(error instanceof server.Refusal)) reportError(error);
+  const service = error.key?.match(/^services\[(\d+)\]/)?.[1];
+  // The service at fault is brought up, unless that would take a field from under the user's hands.
+  if (!control && service && Number(service) !== state.service && !document.activeElement.matches("#fields input[type=text]")) {
+    state.service = Number(service);
+    redraw(document.activeElement.id);
+  }
+  const named = (own) => own.dataset.names?.split("/").some((name) => name && error.message.startsWith(name));
+  control ??= (error.key && controlFor(error.key)) || [...$("fields").querySelectorAll("[type=file]")].find(named);
+  if (control) showError(control, error.message.replace(`${control.dataset.key}: `, ""));
+  $("alert").textContent = error.message;
+  say("");
+}
+
+// A plan follows each edit. The other studies take longer, and wait to be asked.
+function changed() {
+  edits++;
+  isWaiting = state.study === "plan" && state.scenario.services?.every(({ calls }) => calls.every(({ port }) => port));
+  if (isWaiting) return run();
+  result.dim(true);
+  $("pin").disabled = !pinned;
+  if (!running) say(state.study === "plan" ? "Name each service's ports." : "Press Run to see the change.");
+  showToml();
+}
+
+// One run at a time, and then one for the latest edit.
+async function run() {
+  isWaiting = true;
+  if (running) return;
+  $("stop").disabled = false;
+  while (isWaiting) {
+    isWaiting = false;
+    running = new AbortController();
+    await runOnce(running.signal);
+  }
+  running = null;
+  $("stop").disabled = true;
+  $("pin").disabled = !pinned && (!shown || $("result").matches(".stale"));
+  showToml();
+}
+
+async function runOnce(signal) {
+  const began = performance.now(), edit = edits, { study } = state;
+  const options = { ...state.options, ...(pinned && { pinned: pinned.run }) };
+  say("Solving", true);
+  try {
+    const answer = await server.run({ ...state, options }, signal, (step) => say(step, true));
+    calm();
+    shown = { run: answer.run, study };
+    await result.show(answer);
+    result.dim(edit !== edits && !isWaiting);
+    const lost = options.pinned && !answer.comparison ? " The pinned result is of another study, or is no longer kept." : "";
+    say(`Done in ${((performance.now() - began) / 1000).toFixed(1)} s.${lost}`);
+  } catch (error) {
+    result.dim(true);
+    if (signal.aborted) say("Stopped.");
+    else if (edit === edits) refuse(error);
+    else say("");
+  }
+}
+
+// Gives whether it opened. If not, the scenario that was open stays so.
+async function reopen(scenario, files, control, isNew = false) {
+  const opening = ++openings;
+  say("Opening", true);
+  try {
+    const opened = await server.open(scenario, files);
+    if (opening !== openings) return false;
+    // Tables have been read into the scenario, so only the files that it still names are kept.
+    const text = JSON.stringify(opened.document);
+    Object.assign(state, { scenario: opened.document, closed: new Set(opened.closed), note: "" });
+    state.files = files.filter(({ name }) => text.includes(JSON.stringify(name)));
+    if (isNew) {
+      Object.assign(state, { study: opened.study, options: {}, service: 0 });
+      shown = null;
+      result.clear();
+    }
+    $("notes").replaceChildren(...opened.notes.map((note) => element("li", {}, note)));
+  } catch (error) {
+    if (opening === openings) refuse(error, control);
+    return false;
+  }
+  edits++;
+  calm();
+  redraw(control.id);
+  running?.abort();
+  if (Object.keys(state.scenario).length) run();
+  else say("Choose a study, and give it its files.");
+  return true;
+}
+
+async function showToml() {
+  if (!$("every-key").open || $("toml").dataset.edited) return;
+  const edit = edits, text = await server.toml(state.scenario, state.files).catch(() => null);
+  if (edit !== edits || $("toml").dataset.edited) return;
+  // An older text must not stand in for a scenario that cannot be written.
+  $("toml").value = text ?? "";
+  $("toml").placeholder = text === null ? "Correct the error first." : "";
+}
+
+$("inputs").onsubmit = (event) => {
+  event.preventDefault();
+  if (!running || state.study !== "plan") run();
+};
+$("stop").onclick = () => {
+  isWaiting = false;
+  running?.abort();
+  $("run").focus();
+};
+$("pin").onclick = () => {
+  pinned = pinned ? null : shown;
+  $("pin").setAttribute("aria-pressed", Boolean(pinned));
+  result.dropComparison();
+  say(pinned ? "Pinned. Change something, or open another scenario, to compare." : "No longer pinned.");
+};
+$("save").onclick = async () => {
+  try {
+    const href = URL.createObjectURL(new Blob([await server.toml(state.scenario, state.files)]));
+    element("a", { href, download: "scenario.toml" }).click();
+    URL.revokeObjectURL(href);
+  } catch (error) {
+    refuse(error);
+  }
+};
+$("every-key").ontoggle = showToml;
+$("toml").oninput = () => ($("toml").dataset.edited = "yes");
+$("apply").onclick = async () => {
+  if (!$("toml").dataset.edited) return;
+  if (await reopen($("toml").value, state.files, $("toml"))) delete $("toml").dataset.edited;
+};
+$("own").onchange = async () => {
+  const picked = [...$("own").files];
+  if (!picked.length) return;
+  // What a scenario was found to lack can be chosen after it.
+  const isAfter = (file) => picked.every(({ name }) => name !== file.name) && picked.some(({ name }) => $("alert").textContent.includes(`'${name}'`));
+  const files = [...unopened.filter(isAfter), ...picked];
+  $("own").value = "";
+  unopened = (await reopen(null, files, $("own"), true)) ? [] : files;
+};
+
+const examples = await server.examples();
+$("example").append(...examples.map(({ name, title }) => new Option(`${name}: ${title}`, name)), new Option("An empty scenario", ""));
+$("example").value = "network";
+$("open-example").onclick = async () => {
+  try {
+    const names = examples.find(({ name }) => name === $("example").value)?.files;
+    await reopen(names ? null : {}, await Promise.all((names ?? []).map(server.exampleFile)), $("example"), true);
+  } catch (error) {
+    refuse(error);
+  }
+};
+$("open-example").click();

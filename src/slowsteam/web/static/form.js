@@ -1,0 +1,133 @@
+// The fields of the chosen study. Any other key is edited as TOML.
+
+import { asNumber, asText, choice, element, get, group, input, put, row, slider, spell, tick } from "./fields.js";
+import { portInput, rotation } from "./rotation.js";
+
+const STUDIES = {
+  plan: "Plan a network",
+  account: "Account for voyages",
+  fleet: "Choose a fleet",
+  evasion: "Judge an ECA's width",
+  arctic: "Sail through ice",
+  sweep: "Sweep, as the scenario says",
+};
+const CARBON = { eua_usd_per_t: "EU allowance", uka_usd_per_t: "UK allowance", tax_usd_per_t: "Carbon tax" };
+const CANALS = { suez: "Close Suez", panama: "Close Panama" };
+const ROUTE = ["legs", "track", "waypoints", "origin", "destination"];
+const ROTATIONS = { title: "Rotations, as a table", path: ["services"] };
+// A file stands in for the keys that it `replaces`.
+const FILES = {
+  plan: [ROTATIONS],
+  account: [{ title: "Port-call log, or OVD file", path: ["account", "calls"] }],
+  fleet: [
+    ROTATIONS,
+    { title: "Weekly demand", path: ["cargo", "demand"] },
+    { title: "Draws of prices", path: ["uncertainty", "draws"], replaces: ["relative_sd", "distribution", "correlation", "sample_size"] },
+  ],
+  evasion: [
+    { title: "AIS tracks", path: ["evasion", "tracks"], multiple: true },
+    { title: "Zone, as GeoJSON", path: ["evasion", "zone"], replaces: ["coast", "baseline"] },
+  ],
+  arctic: [
+    { title: "Ice, as NetCDF", path: ["arctic", "ice", "file"], replaces: ["synthetic"], multiple: true },
+    { title: "Legs, as a table", path: ["arctic", "legs"], replaces: ROUTE },
+    { title: "AIS track", path: ["arctic", "track"], replaces: ROUTE },
+  ],
+};
+
+export function fields(state, actions) {
+  const { study } = state, isNetwork = ["plan", "fleet", "sweep"].includes(study);
+  const studies = Object.entries(STUDIES).filter(([name]) => name !== "sweep" || state.scenario.sweep?.vary);
+  const chosen = choice("study", studies, study, (name) => {
+    Object.assign(state, { study: name, options: {} });
+    actions.redraw("key-study");
+    actions.changed();
+  });
+  const files = (FILES[study] ?? []).map((own) => fileRow(state, actions, own));
+  return [
+    group("Question", row("Study", chosen, "wide"), ownFields(state, actions), !isNetwork && files),
+    group("Rules and prices", prices(state, actions), study !== "evasion" && canals(state, actions)),
+    isNetwork && state.scenario.ship_classes && group("Ships available", available(state, actions)),
+    isNetwork && rotation(state, actions),
+    isNetwork && files.length && group("Your tables", files),
+  ].filter(Boolean);
+}
+
+function ownFields({ study, scenario, options }, { changed }) {
+  const flag = (key, title) => tick(key, title, key in options, (on) => {
+    put(options, [key], on || undefined);
+    changed();
+  });
+  const number = (title, ...path) => row(title, input(scenario, path, changed));
+  const port = (title, ...path) => row(title, portInput(scenario, path, changed), "wide");
+  switch (study) {
+    case "plan":
+      return [flag("ignoring", "Show what ignoring each rule costs")];
+    case "fleet":
+      return [flag("sensitivity", "Also try other prices"), number("Number of draws", "uncertainty", "sample_size")];
+    case "evasion": {
+      const read = (text) => text.split(/[,;]?\s+/).map(asNumber);
+      return [row("Widths, nm", input(scenario, ["evasion", "widths_nm"], changed, { read, placeholder: "12 24 48" }), "wide")];
+    }
+    case "arctic":
+      return [
+        port("From", "arctic", "origin"),
+        port("To", "arctic", "destination"),
+        row("Departure", input(scenario, ["arctic", "departure"], changed, { read: asText, placeholder: "2026-09-15" }), "wide"),
+        row("Most CO2e, t", input(options, ["max_co2e_t"], changed)),
+        row("Most cost, USD", input(options, ["max_cost_usd"], changed)),
+      ];
+    default:
+      return [];
+  }
+}
+
+function prices({ scenario }, { changed }) {
+  const year = input(scenario, ["year"], () => {
+    delete scenario.date;
+    changed();
+  }, { placeholder: scenario.date ?? "" });
+  const price = (title, path, most, step) => {
+    const control = input(scenario, path, changed);
+    return row(title, control, "", slider(title, control, 0, Math.max(most, 2 * get(scenario, path) || 0), step));
+  };
+  return [
+    row("Year", year, "", slider("Year", year, 2015, 2050, 1)),
+    ...Object.keys(scenario.fuels ?? { VLSFO: {}, MGO: {} }).map((name) => price(`${name}, USD/t`, ["fuels", name, "price_usd_per_t"], 1500, 10)),
+    ...Object.entries(CARBON).map(([key, title]) => price(`${title}, USD/t`, ["carbon", key], 400, 5)),
+  ];
+}
+
+function canals({ scenario, closed }, { changed }) {
+  return Object.entries(CANALS).map(([name, title]) => tick(`passages.${name}.closed`, title, closed.has(name), (on) => {
+    // Put last, so that it overrides an entry for the canal under another name.
+    const { [name]: own, ...others } = scenario.passages ?? {};
+    scenario.passages = { ...others, [name]: { ...own, closed: on } };
+    closed[on ? "add" : "delete"](name);
+    changed();
+  }));
+}
+
+function available({ scenario }, { changed }) {
+  return scenario.ship_classes.map((ship, index) => {
+    const control = input(scenario, ["ship_classes", index, "available"], changed, { placeholder: "any" });
+    return row(ship.name, control, "", slider(ship.name, control, 0, Math.max(30, 2 * ship.available || 0), 1));
+  });
+}
+
+function fileRow(state, { reopen }, { title, path, replaces = [], multiple = false }) {
+  const key = spell(path), now = [get(state.scenario, path) ?? []].flat();
+  const names = now.filter((own) => typeof own === "string");
+  const control = element("input", { type: "file", id: `key-${key}`, "data-key": key, "data-names": names.join("/"), multiple });
+  control.onchange = () => {
+    const picked = [...control.files], scenario = structuredClone(state.scenario);
+    if (!picked.length) return;
+    for (const other of replaces) put(scenario, [...path.slice(0, -1), other], undefined);
+    put(scenario, path, multiple ? picked.map(({ name }) => name) : picked[0].name);
+    const kept = state.files.filter((file) => !picked.some(({ name }) => name === file.name));
+    reopen(scenario, [...kept, ...picked], control);
+  };
+  const made = row(title, control, "file");
+  made.append(element("p", { className: "hint" }, names.length ? `In use: ${names.join(", ")}` : ""));
+  return made;
+}

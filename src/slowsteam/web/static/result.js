@@ -1,0 +1,52 @@
+// A report in the page, drawn by the reports' own page.js.
+
+import { element } from "./fields.js";
+
+const DOWNLOADS = {
+  "report.html": "Report",
+  "result.xlsx": "Workbook",
+  "result.json": "JSON",
+  "result.geojson": "GeoJSON",
+  "comparison.html": "Comparison",
+};
+const result = document.getElementById("result");
+
+// The server's template has escaped all text.
+const parsed = (html) => element("template", { innerHTML: html }).content;
+
+export function clear() {
+  result.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
+  result.replaceChildren();
+  document.getElementById("files").replaceChildren();
+}
+
+export async function show({ run, files, report, comparison }) {
+  const view = result.querySelector("nav [aria-pressed=true]:not(:first-child)")?.textContent;
+  const content = parsed(report);
+  if (comparison) {
+    const other = parsed(comparison), section = other.querySelector("section");
+    section.id = "against";
+    section.firstElementChild.replaceWith(
+      element("h2", {}, other.querySelector("h1").textContent),
+      element("p", {}, "A is the pinned result, and B is this one."),
+    );
+    content.querySelector("main").prepend(section);
+  }
+  // The height is held while the charts are drawn, or the page would jump.
+  result.style.minHeight = `${result.offsetHeight}px`;
+  clear();
+  result.append(content);
+  for (const [name, title] of Object.entries(DOWNLOADS)) {
+    if (files.includes(name)) document.getElementById("files").append(element("a", { href: `page/runs/${run}/${name}`, download: name }, title));
+  }
+  await drawAll();
+  [...result.querySelectorAll("nav button")].find((own) => own.textContent === view)?.click();
+  result.style.minHeight = "";
+}
+
+export function dropComparison() {
+  document.getElementById("against")?.remove();
+  document.querySelector("#files [download='comparison.html']")?.remove();
+}
+
+export const dim = (isStale) => result.classList.toggle("stale", isStale);

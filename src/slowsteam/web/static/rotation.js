@@ -1,0 +1,93 @@
+// One service at a time: its class, its ships and its calls.
+
+import { asText, button, choice, element, group, input, put, row } from "./fields.js";
+import { ports } from "./server.js";
+
+const OF_A_LEG = ["nm", "eca_nm", "paths", "current_leg_kn"];
+const OF_A_SCHEDULE = ["current_arrival", "current_arrival_hour"];
+
+export function portInput(holder, path, changed, more = {}) {
+  const control = input(holder, path, changed, { read: asText, list: "ports", spellcheck: false, ...more });
+  control.oninput = async () => {
+    const typed = control.value, found = await ports(typed).catch(() => []);
+    if (control.value !== typed) return;
+    // A browser offers only the entries that hold what was typed, so an alias is added to the label.
+    const label = (port) => (port.label.toLowerCase().includes(typed.toLowerCase()) ? port.label : `${port.label}: ${typed}`);
+    document.getElementById("ports").replaceChildren(...found.map((port) => new Option(label(port), port.value)));
+  };
+  return control;
+}
+
+const legsOf = (calls) => new Map(calls.map((call, n) => [call, JSON.stringify([call.port, calls[(n + 1) % calls.length].port])]));
+
+// Miles and times that were given for other legs would be read as those of the new ones.
+function forget(calls, before) {
+  const after = legsOf(calls);
+  const moved = calls.filter((call) => before.get(call) !== after.get(call));
+  const isOther = moved.length || before.size !== calls.length;
+  const dropped = new Set();
+  for (const [among, keys] of [[moved, OF_A_LEG], [isOther ? calls : [], OF_A_SCHEDULE]]) {
+    for (const call of among) for (const key of keys) if (key in call && delete call[key]) dropped.add(key);
+  }
+  return dropped.size ? `The rotation has changed, so what no longer holds is removed: ${[...dropped].join(", ")}.` : "";
+}
+
+export function rotation(state, { changed, redraw }) {
+  const { scenario } = state, services = scenario.services ?? [];
+  const index = (state.service = Math.max(0, Math.min(state.service, services.length - 1)));
+  const add = button("Add a service", () => {
+    let number = services.length + 1;
+    while (services.some((own) => own.name === `Service ${number}`)) number++;
+    scenario.services = [...services, { name: `Service ${number}`, calls: [{ hours: 24 }, { hours: 24 }] }];
+    state.service = services.length;
+    redraw(`key-services[${state.service}].calls[0].port`);
+    changed();
+  }, { id: "add-service" });
+  if (!services.length) return group("Services", add);
+
+  const path = ["services", index], { calls } = services[index], key = `services[${index}]`;
+  let legs = legsOf(calls);
+  const edited = () => {
+    state.note = forget(calls, legs) || state.note;
+    document.getElementById("rotation-note").textContent = state.note;
+    legs = legsOf(calls);
+    changed();
+  };
+  const rearranged = (focus, start, count, ...others) => () => {
+    calls.splice(start, count, ...others);
+    edited();
+    redraw(focus);
+  };
+  const callRow = (call, n) => {
+    const named = (what) => ({ "aria-label": `${what} call ${n + 1}`, title: `${what} call ${n + 1}` });
+    const last = calls.length - 1, port = (at) => `key-${key}.calls[${at}].port`;
+    return element("li", { className: "field call" },
+      portInput(scenario, [...path, "calls", n, "port"], edited, named("Port of")),
+      input(scenario, [...path, "calls", n, "hours"], changed, named("Hours of")),
+      button("↑", rearranged(n > 1 ? `up-${n - 1}` : port(0), n - 1, 2, call, calls[n - 1]), { id: `up-${n}`, disabled: !n, ...named("Move up") }),
+      button("+", rearranged(port(n + 1), n + 1, 0, { hours: 24 }), named("Add one after")),
+      button("×", rearranged(port(Math.min(n, last - 1)), n, 1), { disabled: last < 2, ...named("Remove") }),
+    );
+  };
+  const classes = [["", "The cheapest"], ...(scenario.ship_classes ?? []).map(({ name }) => [name, name])];
+  return group("Services",
+    row("Service", choice("service", services.map(({ name }, n) => [String(n), name]), String(index), (value) => {
+      Object.assign(state, { service: Number(value), note: "" });
+      redraw("key-service");
+    }), "wide"),
+    row("Class", choice(`${key}.ship_class`, classes, services[index].ship_class ?? "", (name) => {
+      put(scenario, [...path, "ship_class"], name || undefined);
+      changed();
+    }), "wide"),
+    row("Ships", input(scenario, [...path, "ships"], changed, { placeholder: "best" })),
+    state.study !== "fleet" && row("Ships today, to see the saving", input(scenario, [...path, "current_ships"], changed)),
+    element("p", { className: "hint heads", "aria-hidden": true }, element("span", {}, "Port"), element("span", {}, "Hours")),
+    element("ol", {}, calls.map(callRow)),
+    element("p", { id: "rotation-note", className: "hint", role: "status" }, state.note),
+    element("div", { className: "buttons" }, add, button("Remove this service", () => {
+      services.splice(index, 1);
+      redraw("add-service");
+      changed();
+    })),
+  );
+}
