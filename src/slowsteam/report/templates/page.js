@@ -97,6 +97,13 @@ function namePorts(plot) {
   Plotly.relayout(plot, { annotations });
 }
 
-const drawAll = () => Promise.all([...document.querySelectorAll("figure")].map(draw));
+// With a pause after each, so that the first is seen at once and typing goes on.
+async function drawAll() {
+  for (const figure of document.querySelectorAll("figure:has(script)")) {
+    if (figure.isConnected) await draw(figure);
+    await new Promise((go) => setTimeout(go));
+  }
+}
+
 document.addEventListener("toggle", drawAll, true);
 drawAll();

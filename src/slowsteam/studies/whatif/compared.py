@@ -87,8 +87,9 @@ class CompareResult(Result):
         for row in self._rows([key for key in FIGURES if key not in (*COSTS, "gap")]):
             column = FIGURES[row["figure"]]
             cells = {side: column.text(row[side]) for side in _SIDES}
-            cells["change"] = "+" * ((row["change"] or 0) > 0) + cells["change"]
-            share = f"{row['change'] / row['a']:+.1%}" if row["a"] and row["change"] else ""
+            change = round(row["change"] or 0, column.decimals)
+            cells["change"] = "+" * (change > 0) + cells["change"]
+            share = f"{row['change'] / row['a']:+z.1%}" if row["a"] and change else ""
             rows.append({"title": column.title, **cells, "share": share})
         columns = [Column(key, title, 0) for key, title in (_SIDES | {"share": "%"}).items()]
         return Table("Figures", [Column("title", "Figure"), *columns], rows)

@@ -46,7 +46,8 @@ export function fields(state, actions) {
   const files = (FILES[study] ?? []).map((own) => fileRow(state, actions, own));
   return [
     group("Question", row("Study", chosen, "wide"), ownFields(state, actions), !isNetwork && files),
-    group("Rules and prices", prices(state, actions), study !== "evasion" && canals(state, actions)),
+    group("Rules", year(state, actions), study !== "evasion" && canals(state, actions)),
+    group("Prices, USD a tonne", prices(state, actions)),
     isNetwork && state.scenario.ship_classes && group("Ships available", available(state, actions)),
     isNetwork && rotation(state, actions),
     isNetwork && files.length && group("Your tables", files),
@@ -82,28 +83,32 @@ function ownFields({ study, scenario, options }, { changed }) {
   }
 }
 
-function prices({ scenario }, { changed }) {
-  const year = input(scenario, ["year"], () => {
+function year({ scenario }, { changed }) {
+  const control = input(scenario, ["year"], () => {
     delete scenario.date;
     changed();
   }, { placeholder: scenario.date ?? "" });
+  return row("Year", control, "", slider("Year", control, 2015, 2050, 1));
+}
+
+function prices({ scenario }, { changed }) {
   const price = (title, path, most, step) => {
     const control = input(scenario, path, changed);
     return row(title, control, "", slider(title, control, 0, Math.max(most, 2 * get(scenario, path) || 0), step));
   };
   return [
-    row("Year", year, "", slider("Year", year, 2015, 2050, 1)),
-    ...Object.keys(scenario.fuels ?? { VLSFO: {}, MGO: {} }).map((name) => price(`${name}, USD/t`, ["fuels", name, "price_usd_per_t"], 1500, 10)),
-    ...Object.entries(CARBON).map(([key, title]) => price(`${title}, USD/t`, ["carbon", key], 400, 5)),
+    ...Object.keys(scenario.fuels ?? { VLSFO: {}, MGO: {} }).map((name) => price(name, ["fuels", name, "price_usd_per_t"], 1500, 10)),
+    ...Object.entries(CARBON).map(([key, title]) => price(title, ["carbon", key], 400, 5)),
   ];
 }
 
+// `closed` holds those that were closed when the scenario was opened.
 function canals({ scenario, closed }, { changed }) {
-  return Object.entries(CANALS).map(([name, title]) => tick(`passages.${name}.closed`, title, closed.has(name), (on) => {
+  const isClosed = (name) => scenario.passages?.[name]?.closed ?? closed.has(name);
+  return Object.entries(CANALS).map(([name, title]) => tick(`passages.${name}.closed`, title, isClosed(name), (on) => {
     // Put last, so that it overrides an entry for the canal under another name.
     const { [name]: own, ...others } = scenario.passages ?? {};
-    scenario.passages = { ...others, [name]: { ...own, closed: on } };
-    closed[on ? "add" : "delete"](name);
+    scenario.passages = { ...others, [name]: { ...own, closed: on || (closed.has(name) ? false : undefined) } };
     changed();
   }));
 }

@@ -23,14 +23,14 @@ export function clear() {
 export async function show({ run, files, report, comparison }) {
   const view = result.querySelector("nav [aria-pressed=true]:not(:first-child)")?.textContent;
   const content = parsed(report);
+  const main = content.querySelector("main"), sections = [...main.children];
+  // Beside the fields, the map is what should be seen to move.
+  main.prepend(...sections.filter((own) => own.querySelector("script")?.textContent.includes('"views":')).slice(0, 1));
   if (comparison) {
-    const other = parsed(comparison), section = other.querySelector("section");
-    section.id = "against";
-    section.firstElementChild.replaceWith(
-      element("h2", {}, other.querySelector("h1").textContent),
-      element("p", {}, "A is the pinned result, and B is this one."),
-    );
-    content.querySelector("main").prepend(section);
+    const other = parsed(comparison), [, ...blocks] = other.querySelector("section").children;
+    const summary = element("summary", {}, other.querySelector("h1").textContent);
+    const lead = element("p", {}, "A is the pinned result, and B is this one.");
+    main.prepend(element("details", { id: "against", open: document.getElementById("against")?.open ?? true }, summary, lead, blocks));
   }
   // The height is held while the charts are drawn, or the page would jump.
   result.style.minHeight = `${result.offsetHeight}px`;
