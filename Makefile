@@ -1,10 +1,13 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench geography
+.PHONY: demo serve test wheel lint bench geography
 
 demo: .venv/has-base
 	$(BIN)/slowsteam plan src/slowsteam/examples/network.toml --ignoring --out out
+
+serve: .venv/has-serve
+	$(BIN)/slowsteam serve $(if $(PORT),--port $(PORT))
 
 test: .venv/has-dev
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
@@ -13,6 +16,9 @@ lint: .venv/has-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+wheel: $(BIN)/pip
+	$(BIN)/python tools/check_install.py
 
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks

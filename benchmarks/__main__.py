@@ -5,7 +5,7 @@ import platform
 import sys
 from importlib import import_module
 
-NAMES = ("scip", "real_ports", "distances", "account", "fleet", "evasion", "arctic")
+NAMES = ("scip", "real_ports", "distances", "linerlib", "account", "fleet", "evasion", "arctic")
 
 
 def main():

@@ -45,7 +45,9 @@ def test_links_lead_somewhere(page):
         assert target.exists(), link
         if anchor:
             headings = re.findall(r"^#+ (.*)", text(target.name), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], link
+            assert anchor in [own.lower().replace(" ", "-").replace("'", "") for own in headings], (
+                link
+            )
 
 
 def missing(keys, page):
