@@ -10,7 +10,7 @@ serve: .venv/has-serve
 	$(BIN)/slowsteam serve $(if $(PORT),--port $(PORT))
 
 test: .venv/has-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .

@@ -115,12 +115,12 @@ def enumerated(model, objective, cap):
 def test_small_cases_agree_with_enumeration(seed):
     scenario, draw = small_case(seed)
     model = Model(scenario.model_dump(exclude_unset=True))
-    if enumerated(model, 0, 1e9) == np.inf:
+    if (cheapest_usd := enumerated(model, 0, 1e9)) == np.inf:
         with pytest.raises(InfeasibleError, match="No plan keeps SOx"):
             slowsteam.arctic(scenario)
         return
     front, objective = slowsteam.arctic(scenario).front, seed % 2
-    assert front["cost_usd"][0] == approx(enumerated(model, 0, 1e9), rel=1e-5)
+    assert front["cost_usd"][0] == approx(cheapest_usd, rel=1e-5)
     key, name = (("co2e_t", "max_co2e_t"), ("cost_usd", "max_cost_usd"))[objective]
     cap = draw.uniform(front[key].min(), front[key].max()) * (1 + 1e-6)
     result = slowsteam.arctic(scenario, **{name: cap})

@@ -69,15 +69,14 @@ def test_pairs_from_a_file(cli):
     assert len(list(Path("out").iterdir())) == 4
 
 
-@pytest.mark.parametrize("name", examples.listed())
-def test_every_example_is_listed_copied_and_run(cli, name):
+# `make wheel` runs them all.
+@pytest.mark.parametrize("name", ["feeders", "voyages"])
+def test_an_example_is_listed_copied_and_run(cli, name):
     assert name in cli("example").out
-    assert cli("example", name, "mine").code == 0
-    result = json.loads(
-        cli(examples.study(name), f"mine/{name}.toml", "--json", "--out", "out").out
-    )
-    assert (result["study"], Path("out/report.html").exists()) == (examples.study(name), True)
-    assert result.get("gap", 0) < (1e-3 if name == "fuels" else 1e-7)
+    assert f"slowsteam {examples.study(name)} " in cli("example", name, "mine").out
+    result = json.loads(cli(examples.study(name), f"mine/{name}.toml", "--json").out)
+    assert result["study"] == {"feeders": "plan", "voyages": "account"}[name]
+    assert result.get("gap", 0) < 1e-7
 
 
 def test_an_edited_example_is_not_replaced(cli):

@@ -11,6 +11,7 @@ from pytest import approx
 
 import slowsteam
 from benchmarks.inputs import CASES
+from slowsteam import examples
 from tests.builders import document, ship, shuttle
 from tests.serving import ENDLESS, serving
 
@@ -106,6 +107,9 @@ def test_miles_of_a_changed_leg_are_not_kept(page):
     enter(page, "Port of call 2", "Busan")
     expect(page.locator("#rotation-note")).to_contain_text("is removed: nm")
     expect(page.locator("#alert")).to_contain_text("'A' has no position")
+    expect(page.locator("#files")).to_have_attribute("inert", "")
+    enter(page, "Port of call 2", "B")
+    shows(page, "USD 368,000")
 
 
 def test_downloads_hold_the_edit(page, tmp_path):
@@ -148,7 +152,8 @@ def test_any_key_is_edited_as_toml_and_text_stays_text(page):
     page.click("#every-key summary")
     expect(page.locator("#toml")).not_to_have_value("")
     page.fill("#toml", page.input_value("#toml").replace("100000", "110000"))
-    page.click("#apply")
+    expect(page.locator("#fields")).to_have_attribute("inert", "")
+    page.click("#run")
     shows(page, "USD 388,000")
     expect(page.locator("img")).to_have_count(0)
     page.click("#every-key summary")
@@ -175,6 +180,19 @@ def test_a_file_that_was_lacking_is_chosen_after(page):
     expect(page.locator("#alert")).to_contain_text("was not uploaded")
     page.locator("#own").set_input_files(CASES / "fleet-price-draws.csv")
     shows(page, "Acquire")
+
+
+def test_a_scenario_from_a_workbook_opens_again_with_its_log(page, tmp_path):
+    (workbook,) = examples.copy("voyages", tmp_path, as_workbook=True)
+    page.locator("#own").set_input_files(workbook)
+    shows(page, "t CO2 from")
+    page.get_by_label("EU allowance", exact=True).fill("120")
+    saved = downloaded(page, "Scenario", tmp_path)
+    page.locator("#own").set_input_files(saved)
+    expect(page.locator("#alert")).to_contain_text("was not uploaded")
+    page.locator("#own").set_input_files(workbook)
+    shows(page, "t CO2 from")
+    expect(page.get_by_label("EU allowance", exact=True)).to_have_value("120")
 
 
 def test_a_long_run_shows_progress_and_stops(page):

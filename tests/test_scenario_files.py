@@ -62,6 +62,8 @@ def edited(cli):
         (("scenario", "carbon.tax", 5), "row .*Did you mean 'tax_usd_per_t'"),
         (("scenario", "carbon.tax_usd_per_t", "1,500"), "row .*1,500"),
         (("scenario", None, 5), "has a value and no key"),
+        (("passages", "suez", 5), "cannot be a sheet"),
+        (("services", "atlantic", "Miami", 4), "a row above 'Atlantic'"),
         (("services", "Atlantic", "Miami", -4), "sheet 'services', row 20.*-4"),
     ],
 )
@@ -73,3 +75,19 @@ def test_a_fault_in_a_workbook_is_named_by_its_row(edited, row, expected):
 def test_a_sheet_that_is_not_read_is_named(edited):
     notes = slowsteam.load(edited("port", "name", "lat"))._origin.notes
     assert notes == ["The sheet 'port' is not read. Did you mean 'ports'?"]
+
+
+def test_a_cell_that_shows_a_percentage_is_read_as_it_shows(edited):
+    path = edited("scenario", "ship_classes[0].wind_power_ratio", 0.1)
+    book = openpyxl.load_workbook(path)
+    book["scenario"].append(["fuels.MGO.sulphur_pct", 0.0008])
+    book["fuels"]["C1"], book["fuels"]["C2"] = "sulphur_pct", 0.005
+    book["fuels"]["C2"].number_format = "0.0%"
+    for row in list(book["scenario"])[-2:]:
+        row[1].number_format = "0%"
+    book.save(path)
+    given = slowsteam.load(path)
+    assert [fuel.sulphur_pct for fuel in given.fuels.values()] == [0.5, 0.08]
+    assert given.ship_classes[0].wind_power_ratio == 0.1
+    Path("fuels.csv").write_text("name;sulphur_pct\nVLSFO;0,47 %\n")
+    assert slowsteam.load(path, {"fuels": "fuels.csv"}).fuels["VLSFO"].sulphur_pct == 0.47

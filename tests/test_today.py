@@ -135,3 +135,11 @@ def test_linerlibs_networks_are_priced_as_logged(log):
     for logged, own in zip(read_log(log), services, strict=True):
         found = own["nm"], own["speed_kn"], own["fuel_usd"] - own["waiting_fuel_usd"]
         assert found == approx((logged.nm, logged.speed_kn, logged.bunker_usd), rel=5e-4)
+
+
+def test_a_service_of_which_nothing_is_said_saves_nothing():
+    services = [shuttle(current_ships=3), shuttle(name="Other")]
+    current = planned([ship(available=4)], services)["current"]
+    assert current["feasible"]
+    saved_usd = [own["saved_usd"] for own in current["services"]]
+    assert saved_usd == approx([300_000 + 500 * 1344 / 9 - 368_000, 0])

@@ -83,6 +83,7 @@ def test_any_study_is_swept_and_compared(case, key, values, tmp_path):
         (["carbon.eua=1,2"], "Did you mean 'eua_usd_per_t'?"),
         ([f"{PRICE}=5,-5"], "-5 is too small"),
         ([f"{PRICE}=9:1:1"], "is not FIRST:LAST:STEP"),
+        ([f"{PRICE}=500,1,000"], "thousands separators"),
         (["year=2025", "year=2026"], "names one key twice"),
         ([f"{PRICE}=1:200:1", "carbon.tax_usd_per_t=1:200:1"], "makes 40,000 runs"),
         ([], "sweep.vary: is missing"),
@@ -116,3 +117,27 @@ def test_the_examples_move_as_zhuges_figures_5_to_7():
     with_tax = [gap for (ships, _), gap in by_tax.items() if ships == 18]
     for rising in (with_mgo, with_vlsfo[::-1], with_tax[::-1]):
         assert rising == sorted(set(rising))
+
+
+def test_an_infeasible_today_is_flagged_in_a_sweep():
+    given = scenario([ship(speed_max_kn=15)])
+    table = slowsteam.sweep(given, {"services[0].current_ships": [1, 2]}).table
+    assert table["today"].to_list() == ["infeasible", "feasible"]
+
+
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({"calls.B": None}, [None, 30, 40]),
+        ({"calls.A": None}, [20, 30, None]),
+        ({"calls.B.port": "E"}, [None, None, 30, 40]),
+        ({"calls.A.nm": 15, "calls.B": None}, [15, 30, 40]),
+        ({"calls.B.hours": 5}, [10, 20, 30, 40]),
+    ],
+)
+def test_the_miles_of_a_leg_go_with_it(tmp_path, changes, expected):
+    calls = [{"port": port, "hours": 1, "nm": 10 * n} for n, port in enumerate("ABCD", 1)]
+    (path := tmp_path / "a.json").write_text(json.dumps(document(None, [shuttle(calls=calls)])))
+    given = slowsteam.load(path, {f"services[0].{key}": own for key, own in changes.items()})
+    assert [call.nm for call in given.services[0].calls] == expected
+    assert len(given._origin.notes) == expected.count(None)

@@ -5,6 +5,7 @@ python tools/check_install.py git    from the last commit, by a git URL
 """
 
 import concurrent.futures
+import json
 import os
 import re
 import subprocess
@@ -32,6 +33,8 @@ def expect(text, within):
 def example(program, name):
     command = said(program, "example", name, name).split("Run it with: slowsteam ")[1].split()
     expect("Report: ", said(program, *command[:-1], f"{name}/out"))
+    if json.loads(Path(name, "out", "result.json").read_bytes()).get("gap", 0) > 1e-3:
+        sys.exit(f"{name} ends with a wide gap.")
     return name
 
 

@@ -20,7 +20,9 @@ class InputError(SlowsteamError):
         self.problem, self.key, self.source = problem, key, source
 
     def __str__(self) -> str:
-        return ": ".join(part for part in (self.source, spell(self.key), self.problem) if part)
+        text = ": ".join(part for part in (self.source, spell(self.key), self.problem) if part)
+        # A key or a file's name may hold half a character, which nothing can print.
+        return text.encode(errors="backslashreplace").decode()
 
 
 class InfeasibleError(SlowsteamError):

@@ -4,6 +4,8 @@ import concurrent.futures
 import contextlib
 import logging
 import os
+import signal
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self, TypeVar
@@ -74,6 +76,22 @@ class Workers:
             pool = loky.ProcessPoolExecutor(count, env=dict.fromkeys(threads, "1"))
             self._stack.callback(pool.shutdown, kill_workers=True)
             self._pool = pool
+            with deaf_to_ctrl_c():
+                pool.submit(int)
+
+
+@contextlib.contextmanager
+def deaf_to_ctrl_c() -> Iterator[None]:
+    """A process that starts in here leaves Ctrl-C to its parent, and prints no traceback."""
+    is_main = threading.current_thread() is threading.main_thread()
+    handler = signal.getsignal(signal.SIGINT) if is_main else None
+    try:
+        if handler is not None:
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+        yield
+    finally:
+        if handler is not None:
+            signal.signal(signal.SIGINT, handler)
 
 
 def _cores(present: int) -> int:

@@ -87,6 +87,9 @@ class Waypoint(Frozen):
         return self
 
 
+_Waypoint = Annotated[Waypoint, BeforeValidator(_as_waypoint)]
+
+
 class ArcticVoyage(Frozen):
     """One voyage: legs, a track, waypoints, or else two ports."""
 
@@ -94,7 +97,7 @@ class ArcticVoyage(Frozen):
     ship_class: Name | None = None
     legs: Annotated[tuple[ArcticLeg, ...], Field(max_length=20_000)] = ()
     track: _File | None = None
-    waypoints: tuple[Annotated[Waypoint, BeforeValidator(_as_waypoint)], ...] = ()
+    waypoints: Annotated[tuple[_Waypoint, ...], Field(max_length=5000)] = ()
     origin: Name | None = None
     destination: Name | None = None
     departure: Moment | None = None

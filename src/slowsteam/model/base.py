@@ -22,14 +22,16 @@ from slowsteam.errors import InputError, Key, show, suggest
 T = TypeVar("T")
 
 
-def _not_a_flag(value: Any) -> Any:
+def _an_amount(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"{show(value)} is not a number. Write the amount.")
+    if type(value) is float and 0 < value < 1e-30:
+        raise ValueError(f"{value:g} is next to nothing. Write 0, or the amount.")
     return value
 
 
 # Upper limits lie far above real use. They catch wrong units and keep sums finite.
-_NUMBER = BeforeValidator(_not_a_flag)
+_NUMBER = BeforeValidator(_an_amount)
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
 Usd = Annotated[float, Field(ge=0, le=1e10), _NUMBER]
 Miles = Annotated[float, Field(ge=0, le=100_000), _NUMBER]
@@ -142,6 +144,8 @@ _REMEDIES = {
     "string_type": "is not text. Put it in quotes.",
     "string_too_short": "is empty. Write a name.",
     "too_short": "is too short. List at least {min_length}.",
+    "too_long": "is too long. List at most {max_length:,}.",
+    "string_too_long": "is too long. Use at most {max_length} letters.",
     "tuple_type": "is not a list. Write it in square brackets, or as [[...]] sections in TOML.",
     "model_type": "is not a table. Write {{ key = value, ... }}.",
     "dict_type": "is not a table. Write {{ name = {{ key = value }}, ... }}.",

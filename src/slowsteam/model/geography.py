@@ -35,8 +35,15 @@ def _written_as_date(value: Any) -> Any:
     return value
 
 
-Date = Annotated[datetime.date, BeforeValidator(_written_as_date)]
-Moment = Annotated[datetime.datetime, BeforeValidator(_written_as_date)]
+def _of_our_time(value: datetime.date) -> datetime.date:
+    if not 1900 <= value.year <= 2200:
+        raise ValueError(f"{value.isoformat()} is out of range. Use a year from 1900 to 2200.")
+    return value
+
+
+_DATE = BeforeValidator(_written_as_date), AfterValidator(_of_our_time)
+Date = Annotated[datetime.date, *_DATE]
+Moment = Annotated[datetime.datetime, *_DATE]
 
 
 class SpeedZone(Frozen):

@@ -43,7 +43,8 @@ class Origin:
     def path(self, name: str, key: Key) -> Path:
         """Where a file is that the scenario names. Every such name is resolved here."""
         if self.uploaded is not None and name not in self.uploaded:
-            near = suggest(name, sorted(self.uploaded)) if self.uploaded else ""
+            near = suggest(name, sorted(self.uploaded - {self.source}))
+            near = near if near.startswith("Did you mean") else ""
             problem = f"{show(name)} was not uploaded. Send it too, and name no folder. {near}"
             raise InputError(problem.strip(), key)
         return self.folder / name
@@ -87,11 +88,11 @@ class Scenario(Frozen):
     fuels: ByName[Fuel] = FrozenDict()
     carbon: Carbon = Field(default_factory=Carbon)
     gwp: Gwp = Field(default_factory=Gwp)
-    ship_classes: tuple[ShipClass, ...] = ()
-    services: tuple[Service, ...] = ()
+    ship_classes: Annotated[tuple[ShipClass, ...], Field(max_length=5000)] = ()
+    services: Annotated[tuple[Service, ...], Field(max_length=20_000)] = ()
     ports: ByName[Port] = FrozenDict()
     passages: ByName[Passage] = FrozenDict()
-    zones: tuple[Zone, ...] = ()
+    zones: Annotated[tuple[Zone, ...], Field(max_length=200)] = ()
     uncertainty: Uncertainty = Field(default_factory=Uncertainty)
     cargo: Cargo = Field(default_factory=Cargo)
     fleet: FleetOptions = Field(default_factory=FleetOptions)

@@ -39,7 +39,7 @@ class Call(Frozen):
     hours: Hours
     nm: Annotated[Miles, Field(gt=0)] | None = None
     eca_nm: Miles | None = None
-    paths: Annotated[tuple[LegPath, ...], Field(min_length=1)] | None = None
+    paths: Annotated[tuple[LegPath, ...], Field(min_length=1, max_length=2000)] | None = None
     current_leg_kn: Knots | None = None
     current_arrival_hour: Annotated[Number, Field(ge=0, le=100_000)] | None = None
     current_arrival: Moment | None = None
@@ -58,7 +58,7 @@ class Service(Frozen):
     """A rotation. The last call's leg returns to the first call."""
 
     name: Name
-    calls: Annotated[tuple[Call, ...], Field(min_length=2)]
+    calls: Annotated[tuple[Call, ...], Field(min_length=2, max_length=200)]
     ships: _Ships | None = None
     ship_class: Name | None = None
     mixed_classes: bool = False

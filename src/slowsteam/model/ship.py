@@ -145,8 +145,8 @@ class ShipClass(Frozen):
     speed_min_kn: Annotated[Number, Field(ge=0)] = 0.0
     eca_fuel: Listed[Name] = ()
     scrubber: bool = False
-    auxiliaries: tuple[Auxiliary, ...] = ()
-    boilers: tuple[Auxiliary, ...] = ()
+    auxiliaries: Annotated[tuple[Auxiliary, ...], Field(max_length=20)] = ()
+    boilers: Annotated[tuple[Auxiliary, ...], Field(max_length=20)] = ()
     type: ShipType = "container"
     gas_engine: GasEngine = "otto_medium"
     aux_gas_engine: GasEngine = "otto_medium"

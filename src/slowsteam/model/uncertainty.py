@@ -54,7 +54,7 @@ class Demand(Frozen):
 class Cargo(Frozen):
     """Demand, and what handling it takes."""
 
-    demand: tuple[Demand, ...] = ()
+    demand: Annotated[tuple[Demand, ...], Field(max_length=100_000)] = ()
     teu_per_hour: Annotated[Number, Field(ge=1, le=10_000)] | None = None
     handling_usd_per_teu: Usd = 0.0
     transshipment_usd_per_teu: Usd = 0.0

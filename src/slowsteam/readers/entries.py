@@ -96,20 +96,27 @@ def _draws(file: TableFile, key: Key, origin: Origin) -> list[dict[str, Any]]:
 def _services(rows: Iterable[Row], origin: Origin) -> list[dict[str, Any]]:
     """A row is a call. A service's own cells need filling only once, as merged cells leave them."""
     services: dict[str, dict[str, Any]] = {}
+    numbers: dict[str, tuple[int, str]] = {}
     name = None
     for cells, source in rows:
         name = cells.pop("service", name)
         if name is None:
             raise InputError("names no service. Fill in the service column.", source=source)
+        number, spelt = numbers.setdefault(name.casefold(), (len(services), name))
+        if spelt != name:
+            raise InputError(f"has {name!r}, and a row above {spelt!r}. Change one.", source=source)
         service = services.setdefault(name, {"name": name, "calls": []})
-        key = ("services", list(services).index(name))
+        key = ("services", number)
         origin.parts.setdefault(key, source)
         origin.parts[(*key, "calls", len(service["calls"]))] = source
         for column in [column for column in cells if column in Service.model_fields]:
             value = cells.pop(column)
+            hint = " For one leg, use current_leg_kn." * (column == "current_speed_kn")
+            if column not in service and service["calls"]:
+                origin.notes.append(f"{column} in {source} holds for all of {name}.{hint}")
             if service.setdefault(column, value) != value:
                 problem = f"{column} is {show(value)} here, and {show(service[column])} above."
-                raise InputError(f"{problem} Make them agree.", source=source)
+                raise InputError(f"{problem} Make them agree.{hint}", source=source)
         service["calls"].append(cells)
     return list(services.values())
 

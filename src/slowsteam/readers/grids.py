@@ -12,8 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from slowsteam.errors import InputError
-from slowsteam.readers.formulas import failed_cells
+from slowsteam.readers.limits import check_extent
+from slowsteam.readers.numbers import Share
 from slowsteam.readers.text import read_bytes, read_text
+from slowsteam.readers.xlsx import surveyed, unreadable
 
 _DELIMITERS = ",;\t|"
 _MOST_TITLE_ROWS = 30
@@ -53,6 +55,8 @@ def read_grids(path: Path, notes: list[str], encoding: str | None) -> list[Grid]
 def text_grids(source: str, text: str) -> list[Grid]:
     text = text.replace(_ZERO_WIDTH, "")
     delimiters = [d for d in _DELIMITERS if d in text] or [","]
+    rows = text.count("\n") + 1
+    check_extent(rows, max(map(text.count, delimiters)) // rows + 1, source)
     return [Grid(source, partial(_split, source, text, d), d) for d in delimiters]
 
 
@@ -83,18 +87,22 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
 
     grids = []
     try:
+        surveys = surveyed(content, str(path))
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        faults = failed_cells(content)
         for name in book.sheet_names:
             cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            for row, column, text in faults.get(name, ()):
+            failed, percentages = surveys.get(name, ((), ()))
+            for row, column in percentages:
+                with contextlib.suppress(IndexError):
+                    if isinstance(cell := cells[row][column], float):
+                        cells[row][column] = Share(cell)
+            for row, column, text in failed:
                 cells += [[] for _ in range(row + 1 - len(cells))]
                 cells[row] += [""] * (column + 1 - len(cells[row]))
                 cells[row][column] = text
             grids.append(Grid(f"{path}, sheet {name!r}", partial(_filled, cells), sheet=name))
     except CalamineError as error:
-        problem = f"is not a workbook that can be read ({error}). Save it again as xlsx or CSV."
-        raise InputError(problem, source=str(path)) from None
+        raise unreadable(error, str(path)) from None
     return grids
 
 

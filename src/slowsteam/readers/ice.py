@@ -1,5 +1,6 @@
 """Sea ice from NetCDF: any grid as a list of cells, with metres of ice at each step of time."""
 
+import math
 import re
 import warnings
 from collections.abc import Callable, Sequence
@@ -13,6 +14,7 @@ import numpy as np
 from slowsteam.arrays import Floats
 from slowsteam.errors import InputError, Key, missing_extra, show, suggest
 from slowsteam.model.arctic import Ice
+from slowsteam.readers.limits import MOST_GRID_CELLS
 from slowsteam.readers.text import read_bytes
 
 _KEY = ("arctic", "ice")
@@ -150,6 +152,8 @@ def _cells(data: Any, thickness: Any, time: str | None) -> tuple[Floats, tuple[s
     if len(dimensions) != 2:
         problem = f"{thickness.name} has the dimensions {thickness.dims}, and is no map."
         raise InputError(f"{problem} Name a variable by time, y and x.", (*_KEY, "thickness"))
+    if (cells := math.prod(thickness.sizes[name] for name in dimensions)) > MOST_GRID_CELLS:
+        raise InputError(f"has {cells:,} cells. Cut or coarsen it to {MOST_GRID_CELLS:,}.")
     lat, lon = (_variable(data, None, usual) for usual in (_LAT, _LON))
     if lat is not None and lon is not None and {*lat.dims, *lon.dims} == set(dimensions):
         both = lat.broadcast_like(lon), lon.broadcast_like(lat)

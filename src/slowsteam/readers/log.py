@@ -68,7 +68,8 @@ def amounts(table: Table, name: str, most: float) -> Floats:
     for index in np.flatnonzero((values < 0) | (values > most))[:1]:
         problem = f"{values[index]:g} is not from 0 to {most:,.0f}. Correct it, and check the unit."
         raise table.fault(index, f"{table.headers[name]}: {problem}")
-    return values
+    # Next to nothing is nothing, or a ratio would overflow.
+    return np.where(values < 1e-30, 0.0, values)
 
 
 def ships(table: Table, notes: list[str]) -> list[str]:

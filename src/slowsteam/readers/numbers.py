@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import Any
 
 from slowsteam.errors import show
 
@@ -10,6 +11,19 @@ _SPACERS = str.maketrans(dict.fromkeys("'\u2019\u00a0\u202f\u2009", " ") | {"\u2
 
 _SHAPE = str.maketrans("23456789", "11111111")
 _PLAIN = re.compile(r"[0-9]+(?:\.[0-9]+)?")
+
+
+class Share(float):
+    """A workbook's cell that holds 0.005, and shows it as 0.5%."""
+
+
+def in_unit_of(key: str, cell: Any) -> Any:
+    """A cell that shows a percentage, as so many per cent if the key is in per cent."""
+    if "_pct" in key and isinstance(cell, Share):
+        return round(100 * cell, 12)
+    if "_pct" in key and isinstance(cell, str):
+        return cell.removesuffix("%").rstrip() or cell
+    return float(cell) if isinstance(cell, Share) else cell
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:

@@ -1,17 +1,18 @@
 """``KEY=VALUE`` changes to a scenario, as ``--set`` takes them."""
 
 import contextlib
-import json
 import math
 import re
-import tomllib
 from decimal import Decimal
 from typing import Any
 
-from slowsteam.errors import InputError, Key, suggest
+from slowsteam.errors import InputError, Key, spell, suggest
 from slowsteam.model.scenario import Origin
+from slowsteam.readers.documents import parsed
+from slowsteam.readers.limits import MOST_DEPTH
 
 _MOST_STEPS = 10_000
+_OF_A_LEG = ("nm", "paths", "eca_nm", "current_leg_kn")
 _PART = re.compile(r"""\[?"([^"]*)"\]?|\[?'([^']*)'\]?|\[([^\]]*)\]|([^.\[\]]+)""")
 
 
@@ -27,11 +28,11 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 def parse_value(text: str) -> Any:
     if text.lower() in ("none", "null"):
         return None
-    with contextlib.suppress(ValueError, RecursionError):
-        (value,) = tomllib.loads(f"value = {text}").values()
+    with contextlib.suppress(ValueError):
+        (value,) = parsed(f"value = {text}", is_json=False).values()
         return value
-    with contextlib.suppress(ValueError, RecursionError):
-        return json.loads(text) if text.startswith(("[", "{")) else text
+    with contextlib.suppress(ValueError):
+        return parsed(text, is_json=True) if text.startswith(("[", "{")) else text
     return text
 
 
@@ -43,6 +44,9 @@ def parse_values(setting: str) -> tuple[str, list[Any]]:
         raise InputError(problem, source="--vary")
     if re.fullmatch(r"[-+\d.]+(:[-+\d.]*)+", text):
         return key, _steps(text)
+    if re.search(r"\d,0\d", text):
+        problem = f"{text!r} seems to have thousands separators. Leave them out."
+        raise InputError(problem, source="--vary")
     for whole in (text, f"[{text}]"):
         if isinstance(values := parse_value(whole), list):
             return key, values
@@ -68,8 +72,26 @@ def set_from(source: str, document: dict[str, Any], key: str, value: Any, origin
         place = _apply(document, key, value)
     except InputError as error:
         raise InputError(error.problem, error.key, source) from None
+    _forget_legs(document, place, origin)
     origin.parts = {k: part for k, part in origin.parts.items() if k[: len(place)] != place}
     origin.parts[place] = source
+
+
+def _forget_legs(document: dict[str, Any], place: Key, origin: Origin) -> None:
+    """After a call is dropped or moved, the old legs' miles would pass for those of the new."""
+    match place:
+        case ("services", int(index), "calls", int(number), *inner) if inner in ([], ["port"]):
+            calls = document["services"][index]["calls"]
+        case _:
+            return
+    for leg in (number - 1, number) if inner else [number - 1] * bool(calls):
+        key = (*place[:3], leg % len(calls))
+        if not isinstance(call := calls[key[-1]], dict):
+            continue
+        # What a change has set is meant for the new leg.
+        if old := [own for own in _OF_A_LEG if own in call and (*key, own) not in origin.parts]:
+            calls[key[-1]] = {name: value for name, value in call.items() if name not in old}
+            origin.notes.append(f"{spell(key)} has a new leg, so its {old[0]} no longer holds.")
 
 
 def parts_of(key: str) -> list[str]:
@@ -78,7 +100,8 @@ def parts_of(key: str) -> list[str]:
 
 def _apply(document: dict[str, Any], key: str, value: Any) -> Key:
     """Change the document in place, and return the key with list entries as numbers."""
-    parts = parts_of(key)
+    if len(parts := parts_of(key)) > MOST_DEPTH:
+        raise InputError(f"a key has at most {MOST_DEPTH} parts. Check this one.")
     place: Key = ()
     holder: Any = document
     for depth, part in enumerate(parts):
@@ -109,7 +132,7 @@ def _position(entries: list[Any], part: str, place: Key) -> int:
     names = [e.get("name", e.get("port")) if isinstance(e, dict) else None for e in entries]
     if names.count(part) == 1:
         return names.index(part)
-    if part.isdecimal() and int(part) < len(entries):
+    if part.isdecimal() and len(part) < 10 and int(part) < len(entries):
         return int(part)
     remedy = f"Count from 0 to {len(entries) - 1}."
     if part not in names and any(names):

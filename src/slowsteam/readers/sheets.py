@@ -21,7 +21,7 @@ from slowsteam.model.ship import ShipClass
 from slowsteam.model.uncertainty import Demand, Uncertainty
 from slowsteam.readers.entries import columns_of, read_entries
 from slowsteam.readers.grids import WORKBOOK_MARKS, Grid, read_grids
-from slowsteam.readers.numbers import number
+from slowsteam.readers.numbers import in_unit_of, number
 from slowsteam.readers.settings import parse_value, parts_of, set_from
 from slowsteam.readers.table import Column, TableFile, header_key
 
@@ -42,6 +42,8 @@ TABLES: dict[str, tuple[tuple[str, ...], type[BaseModel]]] = {
 DATA = {"log": ("account", "calls"), "tracks": ("evasion", "tracks")}
 KEYS = {name: key for name, (key, _) in TABLES.items()} | DATA
 _NAMES = {header_key(name): name for name in (SETTINGS, *TABLES, *DATA, "notes")}
+_NAMES |= {"rotations": "services"}
+_OTHER_KEYS = {header_key(key): key for key in Scenario.model_fields}
 _COLUMNS = {"key": Column(required=True), "value": Column("other", required=True)}
 
 
@@ -63,6 +65,9 @@ def read_sheets(path: Path, origin: Origin, changes: Mapping[str, Any]) -> dict[
             raise InputError(f"is a second sheet of {name}. Merge them.", source=grid.source)
         if name:
             sheets[name] = grid
+        elif grid.head() and (key := _OTHER_KEYS.get(header_key(grid.sheet))):
+            problem = f"cannot be a sheet. Put its values in {SETTINGS!r}, with keys from {key} on."
+            raise InputError(problem, source=grid.source)
         elif grid.head():
             near = suggest(grid.sheet, _NAMES.values())
             origin.notes.append(f"The sheet {grid.sheet!r} is not read. {near}")
@@ -114,7 +119,7 @@ def _settings(grid: Grid, origin: Origin) -> list[tuple[str, Any, str]]:
         if "value" in cells and "key" not in cells:
             raise InputError("has a value and no key. Add it.", source=source)
         if "value" in cells:
-            rows.append((cells["key"], cells["value"], source))
+            rows.append((cells["key"], in_unit_of(cells["key"], cells["value"]), source))
     return rows
 
 

@@ -10,7 +10,8 @@ from typing import Any, Literal, NamedTuple
 from slowsteam.errors import InputError, show, suggest
 from slowsteam.model.options import TableOptions
 from slowsteam.readers.grids import Grid, read_grids
-from slowsteam.readers.numbers import decimal_mark, number
+from slowsteam.readers.limits import check_extent
+from slowsteam.readers.numbers import decimal_mark, in_unit_of, number
 
 # What people write in a cell that should be empty.
 _NOTHING = frozenset(("", "-", "--", "\u2013", "\u2014", "n/a", "N/A"))
@@ -88,6 +89,7 @@ class TableFile:
         body = [entry for entry in lines if entry[1] != header]
         if not body:
             raise InputError("has a header and no rows. Add them.", source=grid.source)
+        check_extent(len(body), max(len(header), *(len(own) for _, own in body)), grid.source)
 
         table = Table(grid.source, [line for line, _ in body], {}, {}, [])
         kinds, names = {}, _names(columns)
@@ -101,6 +103,7 @@ class TableFile:
             if column and name in table.cells:
                 problem = f"{table.headers[name]!r} and {title!r} both mean {name}. Remove one."
             elif column:
+                cells = [in_unit_of(name, cell) for cell in cells] if "_pct" in name else cells
                 nothing = ("",) if column.kind == "text" else _NOTHING
                 table.cells[name] = [None if cell in nothing else cell for cell in cells]
                 table.headers[name], kinds[name] = title, column.kind

@@ -6,8 +6,8 @@ import unicodedata
 from pathlib import Path
 
 from slowsteam.errors import InputError, suggest
+from slowsteam.readers.limits import MOST_BYTES
 
-MOST_BYTES = 200_000_000
 # UTF-32 comes first, since its mark begins like that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -75,7 +75,8 @@ def _parts(texts: pl.Series) -> pl.DataFrame:
     texts = texts.str.normalize("NFKC").str.to_lowercase()
     for pattern, replacement in _TIDYING:
         texts = texts.str.replace_all(pattern, replacement)
-    return texts.str.extract_groups(_PATTERN).struct.unnest()
+    # Another script's digits would match, and then not convert.
+    return texts.str.extract_groups(_PATTERN.replace(r"\d", "[0-9]")).struct.unnest()
 
 
 class Times:

@@ -21,14 +21,14 @@ from slowsteam.report.workbook import workbook
 
 Record = dict[str, Any]
 # Columns that a template offers although they are empty.
-_OFFERED = {"services": ("ships", "ship_class", "current_ships", "current_speed_kn")}
+_OFFERED = {"services": ("ships", "ship_class", "current_ships", "current_leg_kn")}
 _MOST_CELL_LETTERS = 32_767
 _HELP = (
     "Each sheet is a part of the scenario, and its columns are the keys of docs/scenario.md.",
     "The sheet scenario holds every other key, with dots between its parts.",
     "In services a row is a call, in the order of the rotation. The last leg returns to the first.",
     "An empty cell keeps the default. A list or a table in a cell is written as in TOML or JSON.",
-    "The columns current_ships and current_speed_kn say how a service is sailed today.",
+    "The columns current_ships and current_leg_kn say how a service is sailed today.",
 )
 
 

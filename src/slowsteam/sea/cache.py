@@ -20,7 +20,7 @@ def read(question: object) -> list[Track] | None:
         checksum, text = _path(question).read_bytes().split(b"\n", 1)
     except (OSError, ValueError):
         return None
-    if checksum != hashlib.sha256(text).hexdigest().encode():
+    if checksum != _checksum(question, text):
         return None
     return [
         Track(
@@ -37,9 +37,12 @@ def write(question: object, tracks: list[Track]) -> None:
         [(t.pieces, t.passages, np.asarray(t.line).tolist()) for t in tracks]
     ).encode()
     with contextlib.suppress(OSError):
-        write_atomically(
-            {_path(question): hashlib.sha256(text).hexdigest().encode() + b"\n" + text}
-        )
+        write_atomically({_path(question): _checksum(question, text) + b"\n" + text})
+
+
+def _checksum(question: object, text: bytes) -> bytes:
+    """Of the name too, so that a whole entry under another's name is a miss."""
+    return hashlib.sha256(_path(question).name.encode() + text).hexdigest().encode()
 
 
 def _path(question: object) -> Path:

@@ -72,6 +72,8 @@ def _scenario(upload: Upload) -> Scenario:
 
 def _scenario_among(names: frozenset[str]) -> str:
     found = sorted(name for name in names if _is_scenario(Path(name)))
+    # A workbook beside another scenario is there for its log or its tracks.
+    found = [name for name in found if Path(name).suffix.lower() in (".toml", ".json")] or found
     if len(found) > 1:
         raise InputError(f"{found[0]} and {found[1]} are both scenarios. Send one.")
     if not found:

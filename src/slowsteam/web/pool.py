@@ -15,6 +15,7 @@ from typing import Any
 from slowsteam.errors import InfeasibleError, InputError, spell
 from slowsteam.web.refusal import BAD_INPUT, BROKEN, NO_ANSWER, TOO_SLOW, Refused
 from slowsteam.web.uploads import POSTED_JSON, POSTED_TEXT, Upload
+from slowsteam.workers import deaf_to_ctrl_c
 
 MOST_WORKERS = 4
 
@@ -78,7 +79,8 @@ class _Worker:
         context = multiprocessing.get_context("spawn")
         self._pipe, theirs = context.Pipe()
         self._process = context.Process(target=_work, args=(theirs, warm_up))
-        self._process.start()
+        with deaf_to_ctrl_c():
+            self._process.start()
         theirs.close()
         self._is_ready = False
 

@@ -1,6 +1,8 @@
 """How the server says no."""
 
-from starlette.responses import JSONResponse
+import json
+
+from starlette.responses import Response
 
 BAD_INPUT, FOREIGN, NOT_FOUND, TOO_LARGE, NO_ANSWER = 400, 403, 404, 413, 422
 BROKEN, TOO_SLOW, NO_ROOM = 500, 504, 507
@@ -13,5 +15,6 @@ class Refused(Exception):
         super().__init__(status, detail, key)
         self.status, self.body = status, {"detail": detail, "key": key or None}
 
-    def response(self) -> JSONResponse:
-        return JSONResponse(self.body, self.status)
+    def response(self) -> Response:
+        # As ASCII, since a key may hold half a character.
+        return Response(json.dumps(self.body), self.status, media_type="application/json")

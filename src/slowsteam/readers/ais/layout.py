@@ -140,7 +140,7 @@ def numbers(frame: pl.DataFrame, name: str) -> pl.Series:
     column = frame[name]
     if column.dtype == pl.String and column.str.contains_any([",", "\u2212"]).any():
         column = column.str.replace_many([",", "\u2212"], [".", "-"])
-    return column.cast(pl.Float64, strict=False).fill_nan(None)
+    return column.cast(pl.Float64, strict=False).fill_nan(None).clip(-1e30, 1e30)
 
 
 def time_texts(frame: pl.DataFrame) -> pl.Series:

@@ -38,6 +38,8 @@ class Prices:
                 )
         self.mean = np.array([1.0, *means.values()], dtype=np.float64)
         if self.table is not None:
+            drawn = ", ".join(filter(None, np.array(self.names)[~np.isnan(self.table[0])]))
+            setting.notes.append(f"The table of draws replaces the scenario's prices of {drawn}.")
             self.table = np.where(np.isnan(self.table), self.mean, self.table)
             self.mean = self.table.mean(axis=0)
         self.relative_sd = np.zeros(len(self.names))

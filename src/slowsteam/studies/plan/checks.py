@@ -9,7 +9,7 @@ from slowsteam.studies.setting import Setting
 def check_network(scenario: Scenario) -> None:
     for key in ("ship_classes", "services"):
         if not getattr(scenario, key):
-            problem = f"is missing. Add a [[{key}]] section; `slowsteam example` shows how."
+            problem = f"is missing. Add [[{key}]], or a sheet so named. See `slowsteam example`."
             raise InputError(problem, (key,))
     for index, ship in enumerate(scenario.ship_classes):
         for key in ("cost_usd_per_week", "speed_max_kn", "fuel", "consumption"):

@@ -33,6 +33,8 @@ def current_sailing(
     with at("services", index, "current_avoid"):
         avoided = frozenset(key for own in service.current_avoid for key in passages.named(own))
         ways = [_shortest(rotation, leg, avoided, setting) for leg in range(len(service.calls))]
+    if avoided and any(call.nm for call in service.calls):
+        setting.notes.append(f"current_avoid misses {service.name}'s legs that are given as nm.")
     ships = service.current_ships or service.ships
     given_kn = [call.current_leg_kn or service.current_speed_kn for call in service.calls]
     held_hours = rotation.port_hours + sum(map(_delay_hours, ways))

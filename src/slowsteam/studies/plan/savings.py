@@ -27,10 +27,14 @@ def current_record(setting: Setting, best: Sequence[Sailing], ledgers: Sequence[
     by_name = {ledger.ship.name: ledger for ledger in ledgers}
     blind = setting.ledgers(setting.rules.ignoring([speed_zones.KEY]))
     sailings, services, problems = [], list[Record](), []
+    used: Counter[str] = Counter()
     for index, planned in enumerate(best):
-        sailing, faults = current_sailing(index, setting, by_name, planned)
-        number = list(by_name).index(sailing.rotation.ship.name)
-        steps = [*_steps(sailing, ledgers[number], blind[number]), planned]
+        sailing, faults, steps = planned, list[str](), [planned] * (len(CAUSES) + 1)
+        if planned.rotation.service._has_current:
+            sailing, faults = current_sailing(index, setting, by_name, planned)
+            number = list(by_name).index(sailing.rotation.ship.name)
+            steps = [*_steps(sailing, ledgers[number], blind[number]), planned]
+            used[sailing.rotation.ship.name] += sailing.ships
         causes = [
             {"cause": cause, **_saved(*pair)}
             for cause, pair in zip(CAUSES, itertools.pairwise(steps), strict=True)
@@ -40,9 +44,11 @@ def current_record(setting: Setting, best: Sequence[Sailing], ledgers: Sequence[
         sailings.append(sailing)
         problems += faults
 
-    used: Counter[str] = Counter()
-    for sailing in sailings:
-        used[sailing.rotation.ship.name] += sailing.ships
+    if unsaid := sum(not own.rotation.service._has_current for own in best):
+        setting.notes.append(
+            f"Nothing is said of how {unsaid} of {len(best)} services sail today. "
+            "They count as planned, and save nothing."
+        )
     for name, ships in used.items():
         if (most := by_name[name].ship.available) is not None and ships > most:
             problems.append(f"It has {ships} ships of {name}, and {most} are available.")
@@ -50,7 +56,7 @@ def current_record(setting: Setting, best: Sequence[Sailing], ledgers: Sequence[
         "feasible": not problems,
         "problems": problems,
         "total_usd": sum(sailing.total_usd for sailing in sailings),
-        "ships": used.total(),
+        "ships": sum(sailing.ships for sailing in sailings),
         **weekly(sailings),
         **_summed(services),
         "causes": [

@@ -37,6 +37,7 @@ FIGURES = {
         Column("evading_pct", "Evade, %", 0),
         Column("efficiency_kg_per_usd", "SOx cut, kg/USD", 3),
         Column("saved_usd", "Saved on today, USD", 0),
+        Column("today", "Today's plan"),
         Column("ignoring_extra_pct", "Cost of ignoring the rules, %", 3),
         *(Column(key, f"{title}, USD", 0) for key, title in COSTS.items()),
         Column("gap", "Gap", 7),
@@ -77,6 +78,7 @@ def figures(record: Mapping[str, Any]) -> Record:
             found["speed_kn"] = found["nm"] / sum(own["nm"] / own["speed_kn"] for own in services)
             if "current" in record:
                 found["saved_usd"] = record["current"]["saved_usd"]
+                found["today"] = "feasible" if record["current"]["feasible"] else "infeasible"
             if record.get("ignoring"):
                 found["ignoring_extra_pct"] = record["ignoring"][-1]["extra_pct"]
         case "account":

@@ -8,7 +8,7 @@ import * as server from "./server.js";
 const $ = (id) => document.getElementById(id);
 const state = { scenario: {}, files: [], study: "plan", options: {}, closed: new Set(), service: 0, note: "" };
 let shown = null, pinned = null, running = null;
-let edits = 0, openings = 0, isWaiting = false, unopened = [];
+let edits = 0, openings = 0, isWaiting = false, isTyped = false, unopened = [];
 
 function redraw(focus) {
   $("fields").replaceChildren(...fields(state, { changed, redraw, reopen }));
@@ -113,6 +113,7 @@ async function reopen(scenario, files, control, isNew = false) {
   }
   edits++;
   calm();
+  typed(false);
   redraw(control.id);
   running?.abort();
   if (Object.keys(state.scenario).length) run();
@@ -120,10 +121,18 @@ async function reopen(scenario, files, control, isNew = false) {
   return true;
 }
 
+// While the TOML has changes of its own, the fields are locked, or one would undo the other.
+function typed(isSo) {
+  isTyped = $("fields").inert = isSo;
+  $("apply").disabled = $("discard").disabled = !isSo;
+}
+
+const apply = () => reopen($("toml").value, state.files, $("toml"));
+
 async function showToml() {
-  if (!$("every-key").open || $("toml").dataset.edited) return;
+  if (!$("every-key").open || isTyped) return;
   const edit = edits, text = await server.toml(state.scenario, state.files).catch(() => null);
-  if (edit !== edits || $("toml").dataset.edited) return;
+  if (edit !== edits || isTyped) return;
   // An older text must not stand in for a scenario that cannot be written.
   $("toml").value = text ?? "";
   $("toml").placeholder = text === null ? "Correct the error first." : "";
@@ -131,7 +140,8 @@ async function showToml() {
 
 $("inputs").onsubmit = (event) => {
   event.preventDefault();
-  if (!running || state.study !== "plan") run();
+  if (isTyped) apply();
+  else if (!running || state.study !== "plan") run();
 };
 $("stop").onclick = () => {
   isWaiting = false;
@@ -145,6 +155,7 @@ $("pin").onclick = () => {
   say(pinned ? "Pinned. Change something, or open another scenario, to compare." : "No longer pinned.");
 };
 $("save").onclick = async () => {
+  if (isTyped && !(await apply())) return;
   try {
     const href = URL.createObjectURL(new Blob([await server.toml(state.scenario, state.files)]));
     element("a", { href, download: "scenario.toml" }).click();
@@ -154,18 +165,29 @@ $("save").onclick = async () => {
   }
 };
 $("every-key").ontoggle = showToml;
-$("toml").oninput = () => ($("toml").dataset.edited = "yes");
-$("apply").onclick = async () => {
-  if (!$("toml").dataset.edited) return;
-  if (await reopen($("toml").value, state.files, $("toml"))) delete $("toml").dataset.edited;
+$("toml").oninput = () => {
+  typed(true);
+  edits++;
+  result.dim(true);
+  say("Apply the TOML, or discard it.");
+};
+$("apply").onclick = apply;
+$("discard").onclick = () => {
+  typed(false);
+  calm();
+  $("toml").focus();
+  changed();
 };
 $("own").onchange = async () => {
   const picked = [...$("own").files];
   if (!picked.length) return;
-  // What a scenario was found to lack can be chosen after it.
-  const isAfter = (file) => picked.every(({ name }) => name !== file.name) && picked.some(({ name }) => $("alert").textContent.includes(`'${name}'`));
-  const files = [...unopened.filter(isAfter), ...picked];
   $("own").value = "";
+  // What a scenario was found to lack, on opening or in its run, can be chosen after it.
+  const isLacked = picked.some(({ name }) => $("alert").textContent.includes(`'${name}' was not uploaded`));
+  const others = (files) => files.filter((file) => isLacked && picked.every(({ name }) => name !== file.name));
+  const isWhole = !isLacked || unopened.length || picked.some(({ name }) => name.endsWith(".toml"));
+  if (!isWhole) return reopen(state.scenario, [...others(state.files), ...picked], $("own"));
+  const files = [...others(unopened), ...picked];
   unopened = (await reopen(null, files, $("own"), true)) ? [] : files;
 };
 

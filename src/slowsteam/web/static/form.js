@@ -68,12 +68,13 @@ function ownFields({ study, scenario, options }, { changed }) {
       return [flag("sensitivity", "Also try other prices"), number("Number of draws", "uncertainty", "sample_size")];
     case "evasion": {
       const read = (text) => text.split(/[,;]?\s+/).map(asNumber);
-      return [row("Widths, nm", input(scenario, ["evasion", "widths_nm"], changed, { read, placeholder: "12 24 48" }), "wide")];
+      return [row("Widths in nm, with spaces between", input(scenario, ["evasion", "widths_nm"], changed, { read }), "file")];
     }
     case "arctic":
       return [
         port("From", "arctic", "origin"),
         port("To", "arctic", "destination"),
+        (scenario.arctic?.legs || scenario.arctic?.track) && element("p", { className: "hint" }, "The file gives the path. The ports only name its ends."),
         row("Departure", input(scenario, ["arctic", "departure"], changed, { read: asText, placeholder: "2026-09-15" }), "wide"),
         row("Most CO2e, t", input(options, ["max_co2e_t"], changed)),
         row("Most cost, USD", input(options, ["max_cost_usd"], changed)),
@@ -94,7 +95,7 @@ function year({ scenario }, { changed }) {
 function prices({ scenario }, { changed }) {
   const price = (title, path, most, step) => {
     const control = input(scenario, path, changed);
-    return row(title, control, "", slider(title, control, 0, Math.max(most, 2 * get(scenario, path) || 0), step));
+    return row(title, control, "", slider(title, control, path[0] === "fuels" ? step : 0, Math.max(most, 2 * get(scenario, path) || 0), step));
   };
   return [
     ...Object.keys(scenario.fuels ?? { VLSFO: {}, MGO: {} }).map((name) => price(name, ["fuels", name, "price_usd_per_t"], 1500, 10)),
@@ -133,6 +134,7 @@ function fileRow(state, { reopen }, { title, path, replaces = [], multiple = fal
     reopen(scenario, [...kept, ...picked], control);
   };
   const made = row(title, control, "file");
-  made.append(element("p", { className: "hint" }, names.length ? `In use: ${names.join(", ")}` : ""));
+  const inUse = names.join(", ") || (key !== "services" && now.length > 1 && `a table of ${now.length} rows`);
+  made.append(element("p", { className: "hint" }, inUse && `In use: ${inUse}`));
   return made;
 }

@@ -49,4 +49,7 @@ export function dropComparison() {
   document.querySelector("#files [download='comparison.html']")?.remove();
 }
 
-export const dim = (isStale) => result.classList.toggle("stale", isStale);
+export function dim(isStale) {
+  result.classList.toggle("stale", isStale);
+  document.getElementById("files").inert = isStale;
+}

@@ -19,17 +19,24 @@ export function portInput(holder, path, changed, more = {}) {
 }
 
 const legsOf = (calls) => new Map(calls.map((call, n) => [call, JSON.stringify([call.port, calls[(n + 1) % calls.length].port])]));
+const setAside = new WeakMap();
 
 // Miles and times that were given for other legs would be read as those of the new ones.
+// They are set aside, and come back with their leg or their rotation.
 function forget(calls, before) {
-  const after = legsOf(calls);
-  const moved = calls.filter((call) => before.get(call) !== after.get(call));
-  const isOther = moved.length || before.size !== calls.length;
-  const dropped = new Set();
-  for (const [among, keys] of [[moved, OF_A_LEG], [isOther ? calls : [], OF_A_SCHEDULE]]) {
-    for (const call of among) for (const key of keys) if (key in call && delete call[key]) dropped.add(key);
+  const after = legsOf(calls), whole = (legs) => [...legs.values()].join(), keysAside = new Set();
+  for (const call of calls) {
+    const kept = setAside.get(call) ?? setAside.set(call, new Map()).get(call);
+    for (const [keys, old, now] of [[OF_A_LEG, before.get(call), after.get(call)], [OF_A_SCHEDULE, whole(before), whole(after)]]) {
+      for (const key of old === now ? [] : keys) {
+        if (key in call) kept.set(`${key} ${old}`, call[key]);
+        put(call, [key], kept.get(`${key} ${now}`));
+        kept.delete(`${key} ${now}`);
+      }
+    }
+    for (const name of kept.keys()) keysAside.add(name.split(" ")[0]);
   }
-  return dropped.size ? `The rotation has changed, so what no longer holds is removed: ${[...dropped].join(", ")}.` : "";
+  return keysAside.size ? `The rotation has changed, so what no longer holds is removed: ${[...keysAside].join(", ")}.` : "";
 }
 
 export function rotation(state, { changed, redraw }) {
@@ -48,7 +55,7 @@ export function rotation(state, { changed, redraw }) {
   const path = ["services", index], { calls } = services[index], key = `services[${index}]`;
   let legs = legsOf(calls);
   const edited = () => {
-    state.note = forget(calls, legs) || state.note;
+    state.note = forget(calls, legs);
     document.getElementById("rotation-note").textContent = state.note;
     legs = legsOf(calls);
     changed();
