@@ -1,11 +1,22 @@
-"""Run every benchmark, or those named: python -m benchmarks scip account."""
+"""Run every benchmark, or those named: python -m benchmarks plan account."""
 
 import os
 import platform
 import sys
 from importlib import import_module
 
-NAMES = ("scip", "real_ports", "distances", "linerlib", "account", "fleet", "evasion", "arctic")
+NAMES = (
+    "plan",
+    "real_ports",
+    "distances",
+    "route",
+    "linerlib",
+    "account",
+    "fleet",
+    "evasion",
+    "arctic",
+    "scaling",
+)
 
 
 def main():

@@ -23,7 +23,8 @@ def timed(arguments, cache, printed=os.devnull):
             with contextlib.suppress(psutil.Error):
                 every = [child, *child.children(recursive=True)]
                 peak = max(peak, sum(own.memory_info().rss for own in every))
-            time.sleep(0.05)
+            with contextlib.suppress(psutil.TimeoutExpired):
+                child.wait(0.05)
     if child.returncode:
         raise SystemExit(f"The command failed: {command}")
     return time.perf_counter() - began, peak / 1e6

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import warnings
 
 import numpy as np
 
@@ -13,10 +14,14 @@ SAMPLE = DATA / "distances" / "pub151-sample.csv"
 BANDS = ((0, 500, 0.03, 0.11), (500, 3000, 0.018, 0.055), (3000, math.inf, 0.008, 0.025))
 
 
+def sample():
+    with SAMPLE.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
 def measured(every=1):
     """The table's miles and the relative errors. A pair with no route counts as infinitely off."""
-    with SAMPLE.open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))[::every]
+    rows = sample()[::every]
     pairs = [[f"{row[f'lat_{end}']},{row[f'lon_{end}']}" for end in "ab"] for row in rows]
     routes = slowsteam.route(pairs=pairs, year=2026, shortest=True).to_dict()["routes"]
     found_nm = np.array([r["paths"][0]["nm"] if r["paths"] else np.inf for r in routes])
@@ -24,18 +29,34 @@ def measured(every=1):
     return table_nm, found_nm / table_nm - 1
 
 
+def searoute_nm(start, end):
+    """Between (lon, lat) positions, with the legs to and from its lanes."""
+    import searoute
+
+    with warnings.catch_warnings(action="ignore"):
+        route = searoute.searoute(list(start), list(end), units="naut", append_orig_dest=True)
+    return route.properties["length"] or math.inf
+
+
 def run():
     if not SAMPLE.exists():
         print("  Skipped: set SLOWSTEAM_DATA to a folder with distances/pub151-sample.csv.")
         return True
     table_nm, errors = measured()
+    ends = [[(float(r[f"lon_{e}"]), float(r[f"lat_{e}"])) for e in "ab"] for r in sample()]
+    theirs = np.array([searoute_nm(*pair) for pair in ends]) / table_nm - 1
     met = True
     for low, high, most_median, most_90th in BANDS:
-        band = errors[(table_nm >= low) & (table_nm < high)]
+        within = (table_nm >= low) & (table_nm < high)
+        band, peer = (
+            errors[within],
+            np.quantile(np.abs(theirs[within]), [0.5, 0.9], method="higher"),
+        )
         median, ninetieth = np.quantile(np.abs(band), [0.5, 0.9], method="higher")
         print(
             f"  {low} to {high} nm, {len(band)} pairs, {np.isinf(band).sum()} with no route: "
-            f"median {median:.2%}, 90th percentile {ninetieth:.2%}, bias {np.median(band):+.2%}"
+            f"median {median:.2%}, 90th percentile {ninetieth:.2%}, bias {np.median(band):+.2%}; "
+            f"searoute {peer[0]:.2%} and {peer[1]:.2%}"
         )
         met &= median <= most_median and ninetieth <= most_90th
     return met

@@ -5,6 +5,7 @@ It reads the generated cases: one ship class, a power law, two fuels, a carbon t
 
 import collections
 import json
+import math
 
 from pyscipopt import Model, quicksum
 
@@ -52,7 +53,7 @@ def solve(path, pooled, gap=1e-6, seconds=1800):
     model.addCons(quicksum(fleet) <= ship["available"])  # eq. 3
     model.setObjective(quicksum(costs) / _USD)
     model.optimize()
-    return model.getObjVal() * _USD, model.getDualbound() * _USD
+    return (model.getObjVal() if model.getNSols() else math.inf) * _USD, model.getDualbound() * _USD
 
 
 def _stretches(model, case, service, pooled):

@@ -133,4 +133,4 @@ def test_an_absurd_speed_in_ais_is_no_speed(tmp_path):
     cells = lines[3].split(",")
     cells[[name.lower() for name in header.split(",")].index("sog")] = "1e308"
     (path := tmp_path / "a.csv").write_text("\n".join([header, ",".join(cells), *lines[4:]]))
-    assert '"no_speed": 1' in slowsteam.evasion(STRAIGHT, path).to_json()
+    assert '"no_speed":1' in slowsteam.evasion(STRAIGHT, path).to_json()

@@ -4,13 +4,12 @@ import concurrent.futures
 import contextlib
 import logging
 import os
-import signal
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self, TypeVar
 
 from slowsteam.errors import InputError, missing_extra
+from slowsteam.process import deaf_to_ctrl_c
 
 T = TypeVar("T")
 _log = logging.getLogger(__name__)
@@ -78,20 +77,6 @@ class Workers:
             self._pool = pool
             with deaf_to_ctrl_c():
                 pool.submit(int)
-
-
-@contextlib.contextmanager
-def deaf_to_ctrl_c() -> Iterator[None]:
-    """A process that starts in here leaves Ctrl-C to its parent, and prints no traceback."""
-    is_main = threading.current_thread() is threading.main_thread()
-    handler = signal.getsignal(signal.SIGINT) if is_main else None
-    try:
-        if handler is not None:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)
-        yield
-    finally:
-        if handler is not None:
-            signal.signal(signal.SIGINT, handler)
 
 
 def _cores(present: int) -> int:

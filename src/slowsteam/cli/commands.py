@@ -1,6 +1,5 @@
 """The studies' commands. Each imports what it needs when it runs, so that --help is instant."""
 
-import gc
 import io
 import re
 import sys
@@ -14,6 +13,7 @@ import slowsteam
 from slowsteam.cli import tools
 from slowsteam.cli.options import Allow, Avoid, File, Json, Out, Scheduler, Settings, asked_for
 from slowsteam.cli.output import deliver, explained, tell
+from slowsteam.process import collect_seldom
 
 app = typer.Typer(
     add_completion=False,
@@ -194,8 +194,7 @@ for command in (tools.compare, tools.sweep, tools.serve, tools.linerlib, tools.e
 
 
 def main() -> None:
-    # A long log makes millions of objects and no cycles, and is slowed by frequent collection.
-    gc.set_threshold(200_000)
+    collect_seldom()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

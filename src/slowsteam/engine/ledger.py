@@ -255,7 +255,7 @@ class Ledger:
     def _zones_obeyed(self, voyage: Voyage) -> list[SpeedZone | None]:
         legs: list[list[tuple[float, float]]] = [[] for _ in voyage.calls]
         for call, nm, hours in zip(
-            voyage.call, voyage.nm.tolist(), voyage.hours.tolist(), strict=True
+            voyage.call.tolist(), voyage.nm.tolist(), voyage.hours.tolist(), strict=True
         ):
             if nm:
                 legs[call].append((nm, nm / hours))

@@ -110,8 +110,8 @@ class Frozen(BaseModel, metaclass=_RaisesInputError):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, fields: Any) -> Any:
-        if isinstance(fields, dict):
-            known = cls.__pydantic_fields__
+        known = cls.__pydantic_fields__
+        if isinstance(fields, dict) and not fields.keys() <= known.keys():
             for key in fields:
                 if key not in known:
                     problem = f"unknown key, set to {show(fields[key])}. {suggest(str(key), known)}"

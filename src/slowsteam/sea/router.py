@@ -107,7 +107,8 @@ class Router:
         direct = [self._track(line) for line in self._direct_lines(here, there)]
         tracks = [track for track in direct if not closed.intersection(track.via)]
         apart_nm = float(distance_nm(to_xyz(start.lonlat or ()), to_xyz(end.lonlat or ())))
-        if first := search.shortest(1.5 * apart_nm + 100):
+        # Past this, a search covers most of the sea anyway, and a wrong guess would double it.
+        if first := search.shortest(1.5 * apart_nm + 100 if apart_nm < 3000 else np.inf):
             for path in [first] if shortest else search.hull(first):
                 out, home = here.exits[path.ends[0]].line, there.exits[path.ends[1]].line[::-1]
                 tracks.append(self._track(np.vstack([out, self._mesh.nodes[path.nodes], home])))

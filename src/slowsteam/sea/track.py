@@ -1,23 +1,28 @@
 """One way to sail a leg."""
 
-from dataclasses import dataclass
-
 from slowsteam.arrays import Floats
 from slowsteam.model.voyage import Water
 
 
-@dataclass(frozen=True, eq=False)
 class Track:
-    """Miles under each sulphur rule in sailing order, and the line if the router drew one."""
+    """Miles under each sulphur rule in sailing order, and the line if the router drew one.
 
-    pieces: tuple[tuple[float, Water], ...]
-    # Each passage's key, and the miles from the start to it.
-    passages: tuple[tuple[str, float], ...] = ()
-    line: Floats | None = None
+    ``passages`` has each one's key, and the miles from the start to it. A large network makes
+    tracks by the hundred thousand, so this is no frozen dataclass, and is still never changed.
+    """
 
-    @property
-    def nm(self) -> float:
-        return sum((nm for nm, _ in self.pieces), 0.0)
+    __slots__ = ("line", "nm", "passages", "pieces")
+
+    def __init__(
+        self,
+        pieces: tuple[tuple[float, Water], ...],
+        passages: tuple[tuple[str, float], ...] = (),
+        line: Floats | None = None,
+    ) -> None:
+        self.pieces, self.passages, self.line = pieces, passages, line
+        self.nm = 0.0
+        for nm, _ in pieces:
+            self.nm += nm
 
     @property
     def eca_nm(self) -> float:

@@ -8,6 +8,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pydantic_core
+
 from slowsteam.files import write_folder
 
 if TYPE_CHECKING:
@@ -38,7 +40,7 @@ class Result(ABC):
         for index, (key, value) in enumerate(self._record.items()):
             yield f"{', ' if index else '{'}{json.dumps(key)}: "
             if not _is_frame(value):
-                yield json.dumps(value, allow_nan=False)
+                yield _json(value)
                 continue
             yield "["
             for number, rows in enumerate(value.iter_slices(2000)):
@@ -60,6 +62,12 @@ class Result(ABC):
 
     def __str__(self) -> str:
         return self.summary()
+
+
+def _json(value: Any) -> str:
+    text = pydantic_core.to_json(value).decode()
+    # That is several times faster than the standard writer, but lets through what is no number.
+    return json.dumps(value, allow_nan=False) if "NaN" in text or "Infinity" in text else text
 
 
 def _is_frame(value: object) -> bool:

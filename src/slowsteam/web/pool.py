@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import gc
 import logging
 import multiprocessing
 import os
@@ -13,9 +12,9 @@ from collections.abc import Callable
 from typing import Any
 
 from slowsteam.errors import InfeasibleError, InputError, spell
+from slowsteam.process import collect_seldom, deaf_to_ctrl_c
 from slowsteam.web.refusal import BAD_INPUT, BROKEN, NO_ANSWER, TOO_SLOW, Refused
 from slowsteam.web.uploads import POSTED_JSON, POSTED_TEXT, Upload
-from slowsteam.workers import deaf_to_ctrl_c
 
 MOST_WORKERS = 4
 
@@ -117,7 +116,7 @@ def _work(pipe: Any, warm_up: Callable[[], object]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if hasattr(os, "setsid"):
         os.setsid()
-    gc.set_threshold(200_000)
+    collect_seldom()
     warm_up()
     log = logging.getLogger("slowsteam")
     log.setLevel(logging.INFO)

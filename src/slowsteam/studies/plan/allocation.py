@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slowsteam.arrays import Floats
 from slowsteam.studies.plan.deployment import Deployment, Sizing
 
 # Of two equal plans, the one with fewer ships wins.
 _TIE_USD_PER_SHIP = 1e-6
+_ROUNDING_USD = 1e-3
 
 Choices = Sequence[Sequence[Deployment]]
 
@@ -56,18 +58,19 @@ def _cheapest(choices: Choices, available: Sequence[float]) -> Allocation | None
     if (used <= available).all():
         return Allocation(picks, sum(pick.bound_usd for pick in picks))
     if len(available) == 1:
-        return _one_class(choices, picks, int(available[0]))
+        return _one_class(choices, int(available[0]))
     return _several_classes(choices, picks, available)
 
 
-def _one_class(choices: Choices, wishes: list[Deployment], available: int) -> Allocation | None:
+def _one_class(choices: Choices, available: int) -> Allocation | None:
     """A dynamic programme over the ships to spare (Zhuge et al., algorithm 4)."""
-    spare = available - sum(options[0].ships for options in choices)
-    if spare < 0:
+    if available < sum(options[0].ships for options in choices):
         return None
+    choices = _promising(choices, available)
+    spare = available - sum(options[0].ships for options in choices)
     least_usd, taken = np.zeros(spare + 1), []
-    for options, wish in zip(choices, wishes, strict=True):
-        useful = [d for d in options if d.ships <= min(wish.ships, options[0].ships + spare)]
+    for options in choices:
+        useful = [d for d in options if d.ships <= options[0].ships + spare]
         with_service = np.full((len(useful), spare + 1), np.inf)
         for row, option in zip(with_service, useful, strict=True):
             more = option.ships - options[0].ships
@@ -79,6 +82,32 @@ def _one_class(choices: Choices, wishes: list[Deployment], available: int) -> Al
         picks.append(options[best[spare]])
         spare -= picks[-1].ships - options[0].ships
     return Allocation(picks[::-1], sum(pick.bound_usd for pick in picks))
+
+
+def _promising(choices: Choices, available: int) -> Choices:
+    """The options that a cheapest allocation can have, which keeps the programme small.
+
+    At the least rent for a ship at which the fleet suffices, the services' own choices are an
+    allocation. It is above the Lagrangian bound by the rent of the ships that it leaves idle.
+    """
+    sizes = np.array([len(options) for options in choices])
+    starts, service = np.cumsum(sizes) - sizes, np.repeat(np.arange(len(sizes)), sizes)
+    usd, ships = np.array([(_rank(d), d.ships) for options in choices for d in options]).T
+
+    def at(rent_usd: float) -> tuple[Floats, float]:
+        excess = usd + rent_usd * ships
+        excess -= np.minimum.reduceat(excess, starts)[service]
+        return excess, available - np.minimum.reduceat(
+            np.where(excess, np.inf, ships), starts
+        ).sum()
+
+    low, high = 0.0, 2 * float(np.ptp(usd)) + 1
+    for _ in range(40):
+        middle = (low + high) / 2
+        low, high = (middle, high) if at(middle)[1] < 0 else (low, middle)
+    excess, idle = at(high)
+    kept = iter((excess <= high * idle + _ROUNDING_USD).tolist())
+    return [[d for d in options if next(kept)] for options in choices]
 
 
 def _several_classes(

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,12 +11,8 @@ from slowsteam.model.geography import SpeedZone
 from slowsteam.model.voyage import Water
 from slowsteam.studies.plan.rotation import Regime, Rotation, Way, stretches
 
-
-class _Option(NamedTuple):
-    """What taking an option decides: a way for the leg, and zones by call."""
-
-    way: Way | None
-    zones: dict[int, SpeedZone | None]
+# What taking an option decides: a way for the leg, and zones by call.
+_Option = tuple[Way | None, dict[int, SpeedZone | None]]
 
 
 class Menu:
@@ -43,9 +38,10 @@ class Menu:
         self._reach_nm = [max((z.radius_nm for z in zones), default=0.0) for zones in self._zones]
         self._regimes: dict[Regime, int] = {}
         self._options: list[_Option] = []
-        self._miles: list[tuple[int, int, float]] = []
-        self._links: list[tuple[int, int, float]] = []
-        self._fixed: list[tuple[float, float]] = []
+        # Flat lists, which NumPy takes fastest: row, column and value; and USD and hours.
+        self._miles: list[float] = []
+        self._links: list[float] = []
+        self._fixed: list[float] = []
 
         ends = {call: self._common_ends(call) for call, zones in enumerate(self._zones) if zones}
         self._linked = [call for call, waters in ends.items() if waters is None]
@@ -61,9 +57,9 @@ class Menu:
         self.table = np.zeros((len(self._options), len(self.regimes) + len(self._linked) + 2))
         for cells, offset in ((self._miles, 0), (self._links, len(self.regimes))):
             if cells:
-                rows, columns, values = map(np.array, zip(*cells, strict=True))
-                np.add.at(self.table, (rows, columns + offset), values)
-        self.table[:, -2:] = self._fixed
+                rows, columns, values = np.array(cells, np.float64).reshape(-1, 3).T
+                np.add.at(self.table, (rows.astype(int), columns.astype(int) + offset), values)
+        self.table[:, -2:] = np.reshape(self._fixed, (-1, 2))
         # Legs that disagree earn no more than nothing.
         self.disagreement_usd = np.array(
             [max(zone.refund_usd for zone in self._zones[call]) for call in self._linked]
@@ -76,10 +72,10 @@ class Menu:
     def decode(self, rows: Ints) -> tuple[list[Way], list[SpeedZone | None]]:
         options = [self._options[row] for row in np.sort(rows)]
         zones: list[SpeedZone | None] = [None] * len(self._zones)
-        for option in options:
-            for call, zone in option.zones.items():
+        for _, chosen in options:
+            for call, zone in chosen.items():
                 zones[call] = zone
-        return [option.way for option in options if option.way], zones
+        return [way for way, _ in options if way], zones
 
     def _common_ends(self, call: int) -> tuple[Water, Water] | None:
         """The water of the call's zones on the way in and out, if no choice can change it."""
@@ -87,9 +83,9 @@ class Menu:
         for leg, end, other in ((call - 1, -1, call - 1), (call, 0, self._rotation.after(call))):
             tracks = [way.track for way in self._rotation.ways[leg]]
             waters.append(tracks[0].pieces[end][1])
+            both_nm = self._reach_nm[call] + self._reach_nm[other]
             for track in tracks:
                 nm, water = track.pieces[end]
-                both_nm = self._reach_nm[call] + self._reach_nm[other]
                 if water != waters[-1] or nm < self._reach_nm[call] or track.nm < both_nm:
                     return None
         return waters[0], waters[1]
@@ -108,13 +104,13 @@ class Menu:
                     self._add_miles((rotation.regime(leg, s.water, s.limit_kn), s.nm) for s in cut)
                     for call, (number, _) in zip(calls, picks, strict=True):
                         sign = 1 if call == leg else -1
-                        self._links.append((row, self._linked.index(call), sign * number))
+                        self._links += row, self._linked.index(call), sign * number
                 else:
                     for nm, water in way.track.pieces:
-                        if water not in columns:
-                            columns[water] = self._column(rotation.regime(leg, water))
-                        self._miles.append((row, columns[water], nm))
-                self._options.append(_Option(way, zones))
+                        if (column := columns.get(water)) is None:
+                            column = columns[water] = self._column(rotation.regime(leg, water))
+                        self._miles += row, column, nm
+                self._options.append((way, zones))
                 fixed_usd, fixed_hours = -refund_usd, 0.0
                 for _, toll_usd, delay_hours, held in way.transits:
                     fixed_usd += (
@@ -123,7 +119,7 @@ class Menu:
                     fixed_hours += delay_hours
                 if self._usd_per_nm:
                     fixed_usd += self._usd_per_nm * way.track.nm
-                self._fixed.append((fixed_usd, fixed_hours))
+                self._fixed += fixed_usd, fixed_hours
 
     def _add_zones(self, call: int, waters: tuple[Water, Water]) -> None:
         regime = self._rotation.regime
@@ -132,11 +128,12 @@ class Menu:
                 for leg, water in zip((call - 1, call), waters, strict=True):
                     free, capped = regime(leg, water), regime(leg, water, zone.limit_kn)
                     self._add_miles([(free, -zone.radius_nm), (capped, zone.radius_nm)])
-            self._options.append(_Option(None, {call: zone}))
-            self._fixed.append((-zone.refund_usd if zone else 0.0, 0.0))
+            self._options.append((None, {call: zone}))
+            self._fixed += -zone.refund_usd if zone else 0.0, 0.0
 
     def _add_miles(self, miles: Iterable[tuple[Regime, float]]) -> None:
-        self._miles += [(len(self._options), self._column(regime), nm) for regime, nm in miles]
+        for regime, nm in miles:
+            self._miles += len(self._options), self._column(regime), nm
 
     def _column(self, regime: Regime) -> int:
         return self._regimes.setdefault(regime, len(self._regimes))

@@ -145,14 +145,14 @@ class Rotation:
                 max((zone.radius_nm for zone in setting.rules.speed_zones(p, self.ship)), default=0)
                 for p in (start, end)
             ]
-            tracks = [_laid_out(path, start, end, *near) for path in paths]
+            tracks = list(_laid_out(paths, start, end, *near))
             tracks = [t for t in tracks if not t.passages or self.closed.isdisjoint(t.via)]
             if not tracks:
                 raise InfeasibleError(
                     f"Every path given from {start.name} to {end.name} uses a passage that is "
                     "closed or too small."
                 )
-        return [self.way(track, leg) for track in tracks]
+        return [self.way(track, leg) if track.passages else Way(track) for track in tracks]
 
     def way(self, track: Track, leg: int) -> Way:
         costly = (key for key, _ in track.passages if key in self._costly)
@@ -188,6 +188,8 @@ def rotations(index: int, setting: Setting) -> dict[int, Rotation]:
 
 def stretches(track: Track, leaving: SpeedZone | None, arriving: SpeedZone | None) -> list[Stretch]:
     """The track's pieces, cut where the speed zones at its ends begin."""
+    if not (leaving or arriving):
+        return [Stretch(nm, water, math.inf) for nm, water in track.pieces]
     total_nm = track.nm
     limits = [(0.0, leaving.radius_nm, leaving.limit_kn)] if leaving else []
     limits += [(total_nm - arriving.radius_nm, total_nm, arriving.limit_kn)] if arriving else []
@@ -202,23 +204,31 @@ def stretches(track: Track, leaving: SpeedZone | None, arriving: SpeedZone | Non
     return cut
 
 
-def _laid_out(path: LegPath, start: Place, end: Place, start_nm: float, end_nm: float) -> Track:
+def _laid_out(
+    paths: Sequence[LegPath], start: Place, end: Place, start_nm: float, end_nm: float
+) -> Iterator[Track]:
     """Given miles in a sailing order that puts each port's own kind of water next to it.
 
     As in Zhuge et al., a port's speed zone then takes its miles from that kind.
     """
-    eca, open_sea = (path.eca_nm, ECA), (path.open_nm, OPEN_SEA)
-    outer, inner = (eca, open_sea) if start.water.in_eca else (open_sea, eca)
-    if not (path.eca_nm and path.open_nm):
-        pieces: tuple[tuple[float, Water], ...] = (eca if path.eca_nm else open_sea,)
-    elif start.water.in_eca != end.water.in_eca:
-        pieces = (outer, inner)
-    else:
-        spare_nm = outer[0] - start_nm - end_nm
-        first = (
-            start_nm + spare_nm / 2 if spare_nm >= 0 else outer[0] * start_nm / (start_nm + end_nm)
-        )
-        halves = (first, outer[1]), inner, (outer[0] - first, outer[1])
-        pieces = tuple(piece for piece in halves if piece[0] > 0)
-    middle_nm = (path.eca_nm + path.open_nm) / 2
-    return Track(pieces, tuple((k, middle_nm) for name in path.via for k in passages.named(name)))
+    starts_in, ends_in = start.water.in_eca, end.water.in_eca
+    for path in paths:
+        eca, open_sea = (path.eca_nm, ECA), (path.open_nm, OPEN_SEA)
+        outer, inner = (eca, open_sea) if starts_in else (open_sea, eca)
+        if not (eca[0] and open_sea[0]):
+            pieces: tuple[tuple[float, Water], ...] = (eca if eca[0] else open_sea,)
+        elif starts_in != ends_in:
+            pieces = (outer, inner)
+        else:
+            nm, water = outer
+            spare_nm = nm - start_nm - end_nm
+            first = (
+                start_nm + spare_nm / 2 if spare_nm >= 0 else nm * start_nm / (start_nm + end_nm)
+            )
+            pieces = ((first, water), inner, (nm - first, water))[first <= 0 : 2 + (first < nm)]
+        if path.via:
+            middle_nm = (eca[0] + open_sea[0]) / 2
+            via = (key for name in path.via for key in passages.named(name))
+            yield Track(pieces, tuple((key, middle_nm) for key in via))
+        else:
+            yield Track(pieces)

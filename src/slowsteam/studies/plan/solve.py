@@ -9,9 +9,9 @@ from slowsteam.errors import InfeasibleError
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.rules import cii
 from slowsteam.rules.rulebook import TITLES
-from slowsteam.studies.plan.allocation import Allocation, allocate
+from slowsteam.studies.plan.allocation import allocate
 from slowsteam.studies.plan.checks import check_network, check_prices, check_ratings
-from slowsteam.studies.plan.deployment import Sizing
+from slowsteam.studies.plan.deployment import Deployment, Sizing
 from slowsteam.studies.plan.notes import assumptions
 from slowsteam.studies.plan.records import Sailing, network_record
 from slowsteam.studies.plan.result import PlanResult
@@ -44,16 +44,20 @@ def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
         best = allocate(sizings, available)
         if best is None:
             raise InfeasibleError(_shortage(sizings, scenario))
-        sailings = _sailings(best, ledgers)
+        sailings = [_sailing(own, ledgers) for own in best.deployments]
         total_usd = sum(sailing.total_usd for sailing in sailings)
 
         savings: list[float | None] = []
         for index, limit in enumerate(available):
             more = allocate(sizings, [n + (i == index) for i, n in enumerate(available)])
             assert more
-            changed = more.deployments != best.deployments
-            saving = total_usd - _total_usd(more, ledgers) if changed else 0.0
-            savings.append(None if limit == math.inf else max(saving, 0.0))
+            changes = zip(sailings, best.deployments, more.deployments, strict=True)
+            saving = sum(
+                sailing.total_usd - _sailing(new, ledgers).total_usd
+                for sailing, old, new in changes
+                if new is not old
+            )
+            savings.append(None if limit == math.inf else max(0.0, saving))
 
         record = setting.provenance("plan") | network_record(
             setting, sailings, best.bound_usd, ledgers, savings
@@ -76,17 +80,9 @@ def _sizings(network: _Network, ledgers: Sequence[Ledger]) -> list[list[Sizing]]
     ]
 
 
-def _sailings(allocation: Allocation, ledgers: Sequence[Ledger]) -> list[Sailing]:
-    sailings = []
-    for own in allocation.deployments:
-        assert own.decided
-        ledger = ledgers[own.sizing.class_index]
-        sailings.append(Sailing(own.sizing.rotation, own.ships, own.decided, ledger))
-    return sailings
-
-
-def _total_usd(allocation: Allocation, ledgers: Sequence[Ledger]) -> float:
-    return sum(sailing.total_usd for sailing in _sailings(allocation, ledgers))
+def _sailing(own: Deployment, ledgers: Sequence[Ledger]) -> Sailing:
+    assert own.decided
+    return Sailing(own.sizing.rotation, own.ships, own.decided, ledgers[own.sizing.class_index])
 
 
 def _ignoring(
@@ -105,7 +101,7 @@ def _ignoring(
         allocation = allocate(_sizings(network, blind), available)
         if allocation is None:
             continue  # On other fuel, a least CII rating may be out of reach.
-        total_usd = _total_usd(allocation, ledgers)
+        total_usd = sum(_sailing(own, ledgers).total_usd for own in allocation.deployments)
         records.append(
             {
                 "rule": name,

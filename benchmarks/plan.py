@@ -1,0 +1,90 @@
+"""plan against SCIP and the paper's algorithms, from the file to the proven answer.
+
+All run in this process on one core, after their imports. slowsteam's time includes reading,
+validating and writing its JSON, and its peers write nothing.
+"""
+
+import json
+import math
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import slowsteam
+from benchmarks import scip_model, zhuge
+from benchmarks.inputs import CASES
+from benchmarks.networks import network
+from slowsteam.process import collect_seldom
+
+TARGET_RATIO, SCIP_SECONDS = 300, 120
+# The paper's algorithm 1 rounds each leg to a mile.
+_TOLERANCE, _PAPERS_TOLERANCE = 1e-6, 5e-5
+_TENS = {f"10 services, seed {seed}": {"services": 10, "seed": seed} for seed in (1, 2, 3)}
+_OTHERS = {
+    "1 service": {"services": 1},
+    "10 services with the fewest ships that will do": {"services": 10, "knots": 25},
+    "10 services with near-tied paths": {"services": 10, "near_tied": True},
+    "Both at once": {"services": 10, "near_tied": True, "knots": 25},
+    "3 services of 30 calls, each with speed zones": {"services": 3, "calls": (30, 30), "zoned": 1},
+}
+
+
+def _timed(function, *arguments, times=1):
+    """The answer, and the median seconds."""
+    seconds = []
+    for _ in range(times):
+        began = time.perf_counter()
+        answer = function(*arguments)
+        seconds.append(time.perf_counter() - began)
+    return answer, statistics.median(seconds)
+
+
+def _own(path, folder):
+    result = slowsteam.plan(slowsteam.load(path))
+    (folder / "result.json").write_text(result.to_json(), encoding="utf-8")
+    return result.total_usd, result.bound_usd, result.gap
+
+
+def _side_by_side(title, path, folder, forms=(True,)):
+    """slowsteam's seconds, and SCIP's on its last form."""
+    (usd, bound, gap), own_s = _timed(_own, path, folder, times=3)
+    papers_usd, papers_s = _timed(zhuge.solve, path, times=3)
+    if not bound * (1 - 1e-9) <= papers_usd <= usd * (1 + _PAPERS_TOLERANCE):
+        raise SystemExit(f"{title}: the paper's algorithms give {papers_usd:,.2f}, not {usd:,.2f}.")
+    print(f"  {title}: {own_s:.3f} s, gap {gap:.0e}")
+    print(f"    The paper's: {papers_s / own_s:.2f} times, USD {papers_usd - usd:z,.0f} dearer")
+    seconds = math.nan
+    for pooled in forms:
+        (high, low), seconds = _timed(scip_model.solve, path, pooled, _TOLERANCE, SCIP_SECONDS)
+        if not low * (1 - _TOLERANCE) <= usd <= high * (1 + _TOLERANCE):
+            raise SystemExit(f"{title}: SCIP has {low:,.2f} to {high:,.2f}, not {usd:,.2f}.")
+        left = "no plan" if high == math.inf else f"a gap of {1 - low / high:.3%}"
+        stopped = f", stopped with {left}" * (high > low * (1 + 2 * _TOLERANCE))
+        form = "pooled" if pooled else "the paper's form"
+        print(
+            f"    SCIP, {form}: {seconds:.1f} s, {seconds / own_s:,.0f} times{stopped}", flush=True
+        )
+    return own_s, seconds
+
+
+def run():
+    # As the command line does.
+    collect_seldom()
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+
+        def generated(title, options, **more):
+            (path := folder / "network.json").write_text(json.dumps(network(**options)))
+            return _side_by_side(title, path, folder, **more)
+
+        _side_by_side("The 10-service case", CASES / "plan-10-services.json", folder, (True, False))
+        scip_s = sum(generated(*own)[1] for own in _TENS.items()) / (10 * len(_TENS))
+        own_s = generated("1,000 services", {"services": 1000}, forms=())[0] / 1000
+        print(
+            f"  A service takes {1000 * own_s:.2f} ms among 1,000, and SCIP {scip_s:.2f} s "
+            f"among 10: {scip_s / own_s:,.0f} times"
+        )
+        for title, options in _OTHERS.items():
+            generated(title, options)
+    return scip_s / own_s >= TARGET_RATIO
