@@ -23,6 +23,7 @@ _TOLERANCE, _PAPERS_TOLERANCE = 1e-6, 5e-5
 _TENS = {f"10 services, seed {seed}": {"services": 10, "seed": seed} for seed in (1, 2, 3)}
 _OTHERS = {
     "1 service": {"services": 1},
+    "30 services": {"services": 30},
     "10 services with the fewest ships that will do": {"services": 10, "knots": 25},
     "10 services with near-tied paths": {"services": 10, "near_tied": True},
     "Both at once": {"services": 10, "near_tied": True, "knots": 25},
@@ -74,17 +75,21 @@ def run():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
 
-        def generated(title, options, **more):
+        def generated(title, options):
             (path := folder / "network.json").write_text(json.dumps(network(**options)))
-            return _side_by_side(title, path, folder, **more)
+            return _side_by_side(title, path, folder)
 
         _side_by_side("The 10-service case", CASES / "plan-10-services.json", folder, (True, False))
-        scip_s = sum(generated(*own)[1] for own in _TENS.items()) / (10 * len(_TENS))
-        own_s = generated("1,000 services", {"services": 1000}, forms=())[0] / 1000
+        (large := folder / "large.json").write_text(json.dumps(network(1000)))
+        # In turns, so that a slow minute of the machine falls on both.
+        turns = [(_timed(_own, large, folder)[1], generated(*own)[1]) for own in _TENS.items()]
+        own_s, scip_s = (statistics.mean(own) for own in zip(*turns, strict=True))
+        own_s, scip_s = own_s / 1000, scip_s / 10
         print(
             f"  A service takes {1000 * own_s:.2f} ms among 1,000, and SCIP {scip_s:.2f} s "
             f"among 10: {scip_s / own_s:,.0f} times"
         )
+        _side_by_side("1,000 services", large, folder, forms=())
         for title, options in _OTHERS.items():
             generated(title, options)
     return scip_s / own_s >= TARGET_RATIO

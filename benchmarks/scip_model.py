@@ -35,10 +35,10 @@ def solve(path, pooled, gap=1e-6, seconds=1800):
     for service in case["services"]:
         ships = model.addVar(vtype="I", lb=1, ub=ship["available"])
         stretches, refunds = _stretches(model, case, service, pooled)
-        times = []
+        times, most = [], max(1000, 80 * len(service["calls"]))
         for (_, in_eca, limit_kn), miles in stretches.items():
             # Scaled so that all three are about the same size at the reference speed.
-            nm, hours, fuel = (model.addVar(ub=1000) for _ in range(3))
+            nm, hours, fuel = (model.addVar(ub=most) for _ in range(3))
             model.addCons(nm == quicksum(miles) / _NM)
             model.addCons(nm <= limit_kn / curve["at_kn"] * hours)  # eq. 10
             # fuel >= nm^n / hours^(n-1), in the form that SCIP sees to be convex.

@@ -61,6 +61,15 @@ def test_every_scenario_key_is_described():
     assert not missing(keys, "scenario.md")
 
 
+def test_every_public_name_is_listed():
+    names = {*slowsteam.formulas.__all__, *missing(slowsteam.__all__, "scenario.md")}
+    for name in (name for name in slowsteam.__all__ if name.endswith("Result")):
+        names |= {own for own in dir(getattr(slowsteam, name)) if not own.startswith("_")}
+    assert not {
+        name for name in missing(names, "python.md") if f"`{name}(" not in text("python.md")
+    }
+
+
 def test_every_key_of_a_plan_is_described():
     plan = slowsteam.plan(scenario(), ignoring=True).to_dict()
     service = plan["services"][0]

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 
 from slowsteam.report.tables import count, listed
-from slowsteam.rules.rulebook import TITLES
+from slowsteam.rules.rulebook import CHARGES, TITLES
 from slowsteam.studies.account.statements import Record
 
 
 def charges_usd(record: Record) -> float:
-    keys = ("carbon_tax_usd", "eu_ets_usd", "uk_ets_usd", "fueleu_usd", "fueleu_settlement_usd")
+    keys = (*(f"{charge.key}_usd" for charge in CHARGES), "fueleu_settlement_usd")
     return float(sum(record[key] for key in keys))
 
 
