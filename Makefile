@@ -32,5 +32,5 @@ $(BIN)/pip:
 
 # Each file marks one installed extra.
 .venv/has-%: pyproject.toml constraints.txt | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check -c constraints.txt -e '.$(if $(filter base,$*),,[$*])'
+	$(BIN)/pip install --quiet --no-compile --disable-pip-version-check -c constraints.txt -e '.$(if $(filter base,$*),,[$*])'
 	@touch $@

@@ -1,9 +1,7 @@
 """The HTTP interface and its guards."""
 
-import concurrent.futures
 import json
 import sys
-import time
 from pathlib import Path
 
 import httpx
@@ -137,18 +135,21 @@ def test_an_upload_is_limited_whether_or_not_it_states_its_size(http):
         assert (answer.status_code, "over 1 MB" in answer.text) == (413, True)
 
 
-def test_a_long_solve_blocks_nothing_and_is_stopped(tmp_path):
+def test_a_long_solve_blocks_no_other_request(http):
+    with http.stream("POST", "/page/run/sweep", json=ENDLESS) as long:
+        lines = long.iter_lines()
+        assert "Sweeping" in next(lines)
+        assert http.post("/api/v1/plan", json=document()).status_code == 200
+        assert "Sweeping" in next(lines)
+
+
+def test_a_solve_is_stopped_at_the_limit_and_the_next_is_served(tmp_path):
     with (
-        serving(tmp_path, "--max-seconds", "8") as address,
+        serving(tmp_path, "--max-seconds", "3") as address,
         httpx.Client(base_url=address, timeout=120, trust_env=False) as client,
-        concurrent.futures.ThreadPoolExecutor() as thread,
     ):
-        long = thread.submit(client.post, "/api/v1/sweep", json=ENDLESS)
-        while not list(tmp_path.glob("*/*/.posted.json")):
-            time.sleep(0.05)
-        assert client.post("/api/v1/plan", json=document()).status_code == 200
-        assert not long.done()
-        assert (long.result().status_code, "after 8 s" in long.result().text) == (504, True)
+        answer = client.post("/api/v1/sweep", json=ENDLESS)
+        assert (answer.status_code, "after 3 s" in answer.text) == (504, True)
         assert client.post("/api/v1/plan", json=document()).status_code == 200
         assert not list(tmp_path.glob("*/*"))
 

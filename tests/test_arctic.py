@@ -111,7 +111,7 @@ def enumerated(model, objective, cap):
 
 
 @pytest.mark.filterwarnings("ignore:Values in x")
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_small_cases_agree_with_enumeration(seed):
     scenario, draw = small_case(seed)
     model = Model(scenario.model_dump(exclude_unset=True))

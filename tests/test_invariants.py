@@ -151,12 +151,14 @@ def test_ctrl_c_ends_the_workers_and_keeps_the_earlier_files(hop):
     Path("out").mkdir()
     Path("out/result.json").write_text("earlier")
     with started("sweep", "long.json", "--out", "out", SLOWSTEAM_CORES="2") as own:
-        children = Path(f"/proc/{own.pid}/task/{own.pid}/children")
-        for _ in range(300):
+        proc = Path(f"/proc/{own.pid}")
+        for _ in range(600):
             time.sleep(0.1)
-            if children.exists() and len(children.read_text().split()) > 2:
+            children = (proc / "task" / str(own.pid) / "children").read_text().split()
+            # Ctrl-C is ignored for the moment in which the workers start.
+            ignored = int((proc / "status").read_text().split("SigIgn:")[1].split()[0], 16)
+            if len(children) > 2 and not ignored >> (signal.SIGINT - 1) & 1:
                 break
-        time.sleep(0.3)
         os.killpg(own.pid, signal.SIGINT)
         # This returns only when every worker has closed the pipes.
         _, said = own.communicate(timeout=60)
