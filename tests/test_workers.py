@@ -9,6 +9,7 @@ import sys
 import time
 
 import distributed
+import loky
 import pytest
 
 import slowsteam
@@ -40,6 +41,17 @@ def test_an_error_in_a_worker_is_the_same_error(monkeypatch):
     monkeypatch.setattr(workers, "WORTH_STARTING_S", 0)
     with workers.Workers() as pool, pytest.raises(slowsteam.InputError, match="price_ratio: 0"):
         list(pool.map(slowsteam.formulas.evasion_angle_deg, [2, 3, 0], "Testing"))
+
+
+def end_in_a_worker(parent):
+    return os.getpid() == parent or os._exit(1)
+
+
+@pytest.mark.skipif(loky.cpu_count() < 2, reason="one core has no workers")
+def test_a_worker_that_ends_is_explained(monkeypatch):
+    monkeypatch.setattr(workers, "WORTH_STARTING_S", 0)
+    with workers.Workers() as pool, pytest.raises(slowsteam.InputError, match="a worker ended"):
+        list(pool.map(end_in_a_worker, [os.getpid()] * 3, "Testing"))
 
 
 @pytest.fixture

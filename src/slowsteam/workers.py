@@ -16,6 +16,13 @@ _log = logging.getLogger(__name__)
 # Starting processes takes a second or two, so they start only when more than this is left to do.
 WORTH_STARTING_S = 4.0
 _BAR, _CONNECT_S = 24, 10
+_WORKERS_ENV = {
+    **dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "POLARS_MAX_THREADS"), "1"),
+    # A task that shares out work of its own does it alone.
+    "SLOWSTEAM_CORES": "1",
+    # The geography alone would pass for a leak under loky's own limit, in bytes.
+    "LOKY_MAX_MEMORY_LEAK_SIZE": "4e9",
+}
 
 
 class Workers:
@@ -36,11 +43,15 @@ class Workers:
 
     def map(self, task: Callable[[Any], T], items: Sequence[Any], doing: str) -> Iterator[T]:
         """The task's answer for each item, in order, wherever it ran."""
-        for done, answer in enumerate(self._answers(task, items), 1):
-            filled = _BAR * done // len(items)
-            bar = "#" * filled + "-" * (_BAR - filled)
-            _log.info("%s [%s] %d%%", doing, bar, 100 * done // len(items))
-            yield answer
+        try:
+            for done, answer in enumerate(self._answers(task, items), 1):
+                filled = _BAR * done // len(items)
+                bar = "#" * filled + "-" * (_BAR - filled)
+                _log.info("%s [%s] %d%%", doing, bar, 100 * done // len(items))
+                yield answer
+        except concurrent.futures.BrokenExecutor as error:
+            problem = "a worker ended, perhaps for lack of memory. Set this to fewer cores."
+            raise InputError(problem, source="SLOWSTEAM_CORES") from error
 
     def _answers(self, task: Callable[[Any], T], items: Sequence[Any]) -> Iterator[T]:
         done = 0
@@ -65,14 +76,7 @@ class Workers:
         import loky
 
         if (count := _cores(loky.cpu_count())) > 1:
-            threads: tuple[str, ...] = (
-                "OPENBLAS_NUM_THREADS",
-                "OMP_NUM_THREADS",
-                "POLARS_MAX_THREADS",
-            )
-            # A task that shares out work of its own does it alone.
-            threads += ("SLOWSTEAM_CORES",)
-            pool = loky.ProcessPoolExecutor(count, env=dict.fromkeys(threads, "1"))
+            pool = loky.ProcessPoolExecutor(count, env=_WORKERS_ENV)
             self._stack.callback(pool.shutdown, kill_workers=True)
             self._pool = pool
             with deaf_to_ctrl_c():
