@@ -167,4 +167,4 @@ def test_a_port_in_use_and_a_missing_extra_are_explained(http, cli, monkeypatch)
     assert "Choose another --port" in cli("serve", "--port", http.base_url.port).err
     monkeypatch.delitem(sys.modules, "slowsteam.web.server")
     monkeypatch.setitem(sys.modules, "uvicorn", None)
-    assert "pip install '.[serve]'" in cli("serve", "--port", http.base_url.port).err
+    assert 'pip install "fastapi>=' in cli("serve", "--port", http.base_url.port).err

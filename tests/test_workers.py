@@ -97,5 +97,5 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_answer(asked, cluster):
 
 def test_a_missing_extra_is_met_with_its_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(slowsteam.InputError, match=r"pip install '\.\[dask\]'"):
+    with pytest.raises(slowsteam.InputError, match='pip install "distributed>='):
         slowsteam.evasion(STRAIGHT, scheduler="tcp://127.0.0.1:1")

@@ -8,6 +8,7 @@ import concurrent.futures
 import json
 import os
 import re
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -54,7 +55,7 @@ def main(folder):
     os.environ |= {"SLOWSTEAM_CACHE": str(folder / "cache"), "SLOWSTEAM_CORES": "1"}
     os.environ.pop("PYTHONPATH", None)
     if sys.argv[1:] == ["git"]:
-        source = f"git+{ROOT.as_uri()}"
+        source = f"git+{ROOT.as_uri()}".replace("://", "://localhost", 1)
     else:
         said(*PIP, "wheel", "--no-deps", ROOT)
         source = next(folder.glob("*.whl")).as_uri()
@@ -66,8 +67,9 @@ def main(folder):
     expect("network", names)
     with concurrent.futures.ThreadPoolExecutor(os.cpu_count()) as threads:
         print("Ran:", *threads.map(lambda name: example(program, name), names))
-    expect("[serve]", said(program, "serve", "--port", "0", code=2))
-    said(*install, f"slowsteam[serve] @ {source}")
+    refusal = said(program, "serve", "--port", "0", code=2)
+    expect("Run: pip install ", refusal)
+    said(*install, *shlex.split(refusal.split("Run: pip install ")[1]))
     served(program)
     print("The page is served.")
 

@@ -58,8 +58,13 @@ def missing_extra(extra: str, what: str) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
-        remedy = f"In slowsteam's folder, run: pip install '.[{extra}]'"
-        raise InputError(f"{what} needs {error.name}, which is not installed. {remedy}") from None
+        from importlib import metadata
+
+        # By their own names, which serves however slowsteam itself was installed.
+        needs = (own.partition(";") for own in metadata.requires("slowsteam") or ())
+        wanted = " ".join(f'"{own.strip()}"' for own, _, marker in needs if extra in marker)
+        problem = f"{what} needs {error.name}, of the extra {extra!r}."
+        raise InputError(f"{problem} Run: pip install {wanted}") from None
 
 
 @contextmanager
