@@ -22,7 +22,8 @@ def serving(temporary, *options):
         try:
             yield re.search(r"http://127\.0\.0\.1:\d+", server.stderr.readline())[0]
             server.send_signal(signal.SIGINT)
-            assert (server.communicate(timeout=60)[1], server.returncode) == ("", 0)
+            said = server.communicate(timeout=60)[1]
+            assert (said, server.returncode) == ("", 0), said
             assert not list(temporary.iterdir())
         finally:
             server.kill()
