@@ -1,6 +1,12 @@
 """The HTTP interface and its guards."""
 
+import asyncio
+import contextlib
 import json
+import multiprocessing
+import os
+import signal
+import socket
 import sys
 from pathlib import Path
 
@@ -9,6 +15,8 @@ import pytest
 from pytest import approx
 
 from benchmarks.inputs import CASES
+from slowsteam.web.pool import Pool
+from slowsteam.web.uploads import Upload
 from tests.builders import document, ship
 from tests.serving import ENDLESS, serving
 
@@ -152,6 +160,47 @@ def test_a_solve_is_stopped_at_the_limit_and_the_next_is_served(tmp_path):
         assert (answer.status_code, "after 3 s" in answer.text) == (504, True)
         assert client.post("/api/v1/plan", json=document()).status_code == 200
         assert not list(tmp_path.glob("*/*"))
+
+
+def test_ctrl_c_ends_open_requests_without_a_traceback(tmp_path):
+    with contextlib.ExitStack() as later:
+        with serving(tmp_path) as address:
+            client = later.enter_context(
+                httpx.Client(base_url=address, trust_env=False, timeout=120)
+            )
+            stalled = later.enter_context(
+                socket.create_connection(("127.0.0.1", client.base_url.port))
+            )
+            stalled.sendall(
+                b"POST /api/v1/plan HTTP/1.1\r\nHost: localhost\r\nContent-Length: 9\r\n\r\n{"
+            )
+            long = later.enter_context(client.stream("POST", "/page/run/sweep", json=ENDLESS))
+            lines = long.iter_lines()
+            assert "Sweeping" in next(lines)
+        # The fixture has checked that the server said nothing.
+        with contextlib.suppress(httpx.TransportError):
+            assert "The server was stopped" in list(lines)[-1]
+
+
+def test_a_worker_that_died_while_idle_costs_no_request(tmp_path):
+    async def twice():
+        with contextlib.closing(Pool(120, int)) as pool:
+            first = await pool.run(process_id, upload(tmp_path / "a"))
+            os.kill(first, signal.SIGKILL)
+            while first in [child.pid for child in multiprocessing.active_children()]:
+                await asyncio.sleep(0.01)
+            return first, await pool.run(process_id, upload(tmp_path / "b"))
+
+    assert len(set(asyncio.run(twice()))) == 2
+
+
+def process_id(_):
+    return os.getpid()
+
+
+def upload(folder):
+    folder.mkdir()
+    return Upload(folder, "", frozenset())
 
 
 def test_openapi_describes_each_study(http):

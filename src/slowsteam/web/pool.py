@@ -13,7 +13,7 @@ from typing import Any
 
 from slowsteam.errors import InfeasibleError, InputError, spell
 from slowsteam.process import collect_seldom, deaf_to_ctrl_c
-from slowsteam.web.refusal import BAD_INPUT, BROKEN, NO_ANSWER, TOO_SLOW, Refused
+from slowsteam.web.refusal import BAD_INPUT, BROKEN, NO_ANSWER, STOPPED, TOO_SLOW, Refused
 from slowsteam.web.uploads import POSTED_JSON, POSTED_TEXT, Upload
 
 MOST_WORKERS = 4
@@ -24,6 +24,7 @@ class Pool:
         self._seconds, self._warm_up = seconds, warm_up
         self._turns = asyncio.Semaphore(MOST_WORKERS)
         self._idle, self._busy = [_Worker(warm_up)], set[_Worker]()
+        self._is_closed = False
 
     async def run(
         self,
@@ -35,14 +36,23 @@ class Pool:
         """The job's answer. The upload is removed, and a job that is cancelled is killed."""
         try:
             async with self._turns:
-                # The last one used has the most in memory.
-                worker = self._idle.pop() if self._idle else _Worker(self._warm_up)
-                answer = await self._asked(worker, (job, upload, arguments), progress)
+                answer = await self._asked(self._free_worker(), (job, upload, arguments), progress)
         finally:
             upload.remove()
         if isinstance(answer, Refused):
             raise answer
         return answer
+
+    def _free_worker(self) -> "_Worker":
+        self._check_open()
+        # The system may have ended one while it waited.
+        self._idle = [worker for worker in self._idle if worker.is_alive()]
+        # The last one used has the most in memory.
+        return self._idle.pop() if self._idle else _Worker(self._warm_up)
+
+    def _check_open(self) -> None:
+        if self._is_closed:
+            raise Refused(STOPPED, "The server was stopped. Start it again.") from None
 
     async def _asked(self, worker: "_Worker", task: Any, progress: Callable[[str], object]) -> Any:
         self._busy.add(worker)
@@ -59,6 +69,7 @@ class Pool:
                 remedy = "Raise --max-seconds, or use the command line."
                 raise Refused(TOO_SLOW, f"{problem} {remedy}") from None
             if isinstance(error, EOFError | OSError):
+                self._check_open()
                 problem = "The solver ended, perhaps for lack of memory. Try a smaller input."
                 raise Refused(BROKEN, problem) from None
             raise
@@ -70,7 +81,7 @@ class Pool:
     def close(self) -> None:
         for worker in (*self._idle, *self._busy):
             worker.kill()
-        self._idle, self._busy = [], set()
+        self._idle, self._busy, self._is_closed = [], set(), True
 
 
 class _Worker:
@@ -93,6 +104,9 @@ class _Worker:
             if is_done:
                 return said
             progress(said)
+
+    def is_alive(self) -> bool:
+        return self._process.is_alive()
 
     def kill(self) -> None:
         # With the processes that it has started, where the system has groups.

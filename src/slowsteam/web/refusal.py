@@ -5,7 +5,7 @@ import json
 from starlette.responses import Response
 
 BAD_INPUT, FOREIGN, NOT_FOUND, TOO_LARGE, NO_ANSWER = 400, 403, 404, 413, 422
-BROKEN, TOO_SLOW, NO_ROOM = 500, 504, 507
+BROKEN, STOPPED, TOO_SLOW, NO_ROOM = 500, 503, 504, 507
 
 
 class Refused(Exception):

@@ -1,5 +1,6 @@
 """The application, and the process that listens."""
 
+import asyncio
 import contextlib
 import os
 import socket
@@ -59,6 +60,19 @@ def _refusal(_: Request, error: Exception) -> Response:
     return error.response()
 
 
+class _Server(uvicorn.Server):
+    async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+        """Uvicorn alone would wait for open requests, and then cancel them with tracebacks."""
+        for listening in self.servers:
+            listening.close()
+        self.lifespan.state["pool"].close()
+        # Time for the solves that were ended to say so.
+        await asyncio.sleep(0.3)
+        for connection in list(self.server_state.connections):
+            connection.transport.abort()
+        await super().shutdown(sockets)
+
+
 def run(host: str, port: int, limits: Limits, tell: Callable[[str], None]) -> None:
     is_v6 = ":" in host
     try:
@@ -70,11 +84,11 @@ def run(host: str, port: int, limits: Limits, tell: Callable[[str], None]) -> No
         raise InputError(problem, source=f"{host}:{port}") from None
     with listener, contextlib.suppress(KeyboardInterrupt):
         config = uvicorn.Config(
-            application(limits), log_level="warning", ws="none", timeout_graceful_shutdown=1
+            application(limits), log_level="warning", ws="none", timeout_graceful_shutdown=10
         )
         address, port = listener.getsockname()[:2]
         if not (address.startswith("127.") or address == "::1"):
             tell("Note: there is no login, so anyone who reaches this address can use it.")
         address = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
         tell(f"Open http://{f'[{address}]' if is_v6 else address}:{port} and stop with Ctrl-C.")
-        uvicorn.Server(config).run([listener])
+        _Server(config).run([listener])
