@@ -75,6 +75,10 @@ LARGE = {
         TABLE,
     ),
     "over 20 MB": (text("a.toml", lambda: "#" * 20_000_001), ("plan", "a.toml")),
+    "nested too deeply, past": (
+        text("a.toml", lambda: "[[" + "'a' . " * 10**5 + "a]]"),
+        ("plan", "a.toml"),
+    ),
     "TOML: it is nested": (text("a.toml", lambda: "a." * 10**6 + "a = 1"), ("plan", "a.toml")),
     "JSON: it is nested": (text("a.json", lambda: '{"a":' * 99 + "1" + "}" * 99), TABLE),
     "at most 20,000": (given(lambda: document(None, [shuttle()] * 20_001)), TABLE[:2]),

@@ -13,14 +13,14 @@ if TYPE_CHECKING:
     from slowsteam import formulas
     from slowsteam.model.ais import AisColumns, AisOptions
     from slowsteam.model.arctic import ArcticLeg, ArcticOptions, ArcticVoyage, Ice, Waypoint
-    from slowsteam.model.evasion import EvasionOptions, Particulars, Plume
+    from slowsteam.model.evasion import EvasionOptions, EvasionShip, Plume
     from slowsteam.model.fuel import Fuel, Gwp
     from slowsteam.model.geography import Passage, Port, SpeedZone, Zone
     from slowsteam.model.options import (
         AccountOptions,
+        AccountShip,
         Law,
         PlanOptions,
-        Ship,
         SweepOptions,
         TableOptions,
     )
@@ -40,6 +40,7 @@ if TYPE_CHECKING:
     from slowsteam.studies.fleet.solve import fleet
     from slowsteam.studies.plan.result import PlanResult
     from slowsteam.studies.plan.solve import plan
+    from slowsteam.studies.result import Result
     from slowsteam.studies.route import RouteResult, route
     from slowsteam.studies.whatif.compare import compare
     from slowsteam.studies.whatif.compared import CompareResult
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
 __all__ = [
     "AccountOptions",
     "AccountResult",
+    "AccountShip",
     "AisColumns",
     "AisOptions",
     "ArcticLeg",
@@ -64,6 +66,7 @@ __all__ = [
     "Demand",
     "EvasionOptions",
     "EvasionResult",
+    "EvasionShip",
     "FleetOptions",
     "FleetResult",
     "Fuel",
@@ -75,16 +78,15 @@ __all__ = [
     "Law",
     "LegPath",
     "Ownership",
-    "Particulars",
     "Passage",
     "PlanOptions",
     "PlanResult",
     "Plume",
     "Port",
+    "Result",
     "RouteResult",
     "Scenario",
     "Service",
-    "Ship",
     "ShipClass",
     "SlowsteamError",
     "SpeedZone",
@@ -112,14 +114,14 @@ __all__ = [
 _HOMES = {
     "model.ais": ("AisColumns", "AisOptions"),
     "model.arctic": ("ArcticLeg", "ArcticOptions", "ArcticVoyage", "Ice", "Waypoint"),
-    "model.evasion": ("EvasionOptions", "Particulars", "Plume"),
+    "model.evasion": ("EvasionOptions", "EvasionShip", "Plume"),
     "model.fuel": ("Fuel", "Gwp"),
     "model.geography": ("Passage", "Port", "SpeedZone", "Zone"),
     "model.options": (
         "AccountOptions",
         "Law",
         "PlanOptions",
-        "Ship",
+        "AccountShip",
         "SweepOptions",
         "TableOptions",
     ),
@@ -139,6 +141,7 @@ _HOMES = {
     "studies.fleet.solve": ("fleet",),
     "studies.plan.result": ("PlanResult",),
     "studies.plan.solve": ("plan",),
+    "studies.result": ("Result",),
     "studies.route": ("RouteResult", "route"),
     "studies.whatif.compare": ("compare",),
     "studies.whatif.compared": ("CompareResult",),

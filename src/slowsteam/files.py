@@ -23,17 +23,28 @@ def write_atomically(contents: Mapping[Path, bytes]) -> None:
                 draft.unlink()
 
 
-def write_folder(folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path]) -> list[Path]:
-    """Write a study's files, unless one of them would replace an input."""
+def write_folder(
+    folder: Path, files: Mapping[str, bytes], inputs: Iterable[Path], stale: Iterable[str] = ()
+) -> list[Path]:
+    """Write a study's files, unless one would replace an input, and remove the stale ones."""
+
+    def is_input(path: Path) -> bool:
+        return path.exists() and any(given.exists() and path.samefile(given) for given in inputs)
+
     contents = {folder / name: content for name, content in files.items()}
     try:
         for path in contents:
             if path.is_dir():
                 raise InputError("is a folder. Move it, or write elsewhere.", source=str(path))
-            if path.exists() and any(given.exists() and path.samefile(given) for given in inputs):
+            if is_input(path):
                 problem = "is an input, and would be overwritten. Write to another folder."
                 raise InputError(problem, source=str(path))
+        # Only beside an earlier result is such a file ours.
+        old = [folder / name for name in stale if (folder / "result.json").exists()]
         write_atomically(contents)
+        for path in old:
+            if path.is_file() and not is_input(path):
+                path.unlink()
     except OSError as error:
         reason = "it is a file" if folder.is_file() else error.strerror
         problem = f"cannot be written to ({reason}). Choose another folder."

@@ -44,7 +44,7 @@ def _box_or_area(value: Any) -> Any:
     return {"type": "MultiPolygon", "coordinates": [[ring]]}
 
 
-class Particulars(Frozen):
+class EvasionShip(Frozen):
     """One ship of the tracks. What is left out comes from its class, or else from its size."""
 
     ship_class: Name | None = None
@@ -90,7 +90,7 @@ class EvasionOptions(Frozen):
     baseline: Annotated[Lines, BeforeValidator(as_lines)] | None = None
     widths_nm: Annotated[Listed[_Width], Field(max_length=100)] = ()
     sulphur_pct: Annotated[Number, Field(ge=0, le=10)] = 0.1
-    ships: ByName[Particulars] = FrozenDict()
+    ships: ByName[EvasionShip] = FrozenDict()
     least_saving_usd: Usd = 5.0
     plume: Plume = Field(default_factory=Plume)
 

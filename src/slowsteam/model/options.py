@@ -61,7 +61,7 @@ class PlanOptions(Frozen):
     least_cii_rating: Rating | None = None
 
 
-class Ship(Frozen):
+class AccountShip(Frozen):
     """One ship of a log: its class, and where it stands under FuelEU as the log begins."""
 
     ship_class: Name | None = None
@@ -89,7 +89,7 @@ class AccountOptions(Frozen):
     total_nm: Annotated[Miles, Field(gt=0)] | None = None
     eca_nm_from: Literal["ports", "router"] = "ports"
     cargo_heating: Literal["added", "in_boiler"] | None = None
-    ships: ByName[Ship] = FrozenDict()
+    ships: ByName[AccountShip] = FrozenDict()
     shore_power: tuple[Name, ...] = ()
     shore_power_usd_per_kwh: Annotated[Usd, Field(le=100)] = 0.0
     trips_per_year: Annotated[Number, Field(gt=0, le=100_000)] | None = None

@@ -13,7 +13,10 @@ from slowsteam.readers.limits import MOST_DEPTH, MOST_TOML_BYTES, is_too_deep
 from slowsteam.readers.text import read_text
 
 # A dotted key of so many parts takes TOML's parser a time that grows with its square.
-_LONG_KEY = re.compile(rf"(?m)(?:^|[{{,])[^#=\n.{{,]*+(?:\.[^#=\n.{{,]++){{{MOST_DEPTH}}}")
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_KEY = re.compile(
+    rf"(?m)(?:^[ \t]*+\[{{0,2}}|[{{,]){_KEY_PART}(?:\.{_KEY_PART}){{{MOST_DEPTH}}}"
+)
 
 
 def read_document(path: Path, notes: list[str]) -> dict[str, Any]:

@@ -9,10 +9,10 @@ from typing import Any
 from pydantic import BaseModel
 
 from slowsteam.errors import InputError, Key, show
-from slowsteam.model.evasion import Particulars
+from slowsteam.model.evasion import EvasionShip
 from slowsteam.model.fuel import Fuel
 from slowsteam.model.geography import Port
-from slowsteam.model.options import Ship
+from slowsteam.model.options import AccountShip
 from slowsteam.model.scenario import Origin
 from slowsteam.model.service import Call, Service
 from slowsteam.model.uncertainty import Uncertainty
@@ -25,8 +25,8 @@ from slowsteam.rules.rulebook import CHARGES
 NAMED_BY: dict[type[BaseModel], str] = {
     Fuel: "name",
     Port: "name",
-    Ship: "name",
-    Particulars: "mmsi",
+    AccountShip: "name",
+    EvasionShip: "mmsi",
 }
 # Lists that mostly have one entry, which then has a column for each of its keys.
 MOSTLY_ONE = ("auxiliaries", "boilers")
@@ -77,7 +77,8 @@ def columns_of(model: type[BaseModel]) -> dict[str, Column]:
         del columns["name"], columns["calls"]
         return {"service": Column(required=True), **_columns(Call), **columns}
     if model in NAMED_BY:
-        return {NAMED_BY[model]: Column(required=True, aliases=(model.__name__,)), **columns}
+        thing = "ship" if model in (AccountShip, EvasionShip) else model.__name__
+        return {NAMED_BY[model]: Column(required=True, aliases=(thing,)), **columns}
     return columns
 
 

@@ -13,7 +13,7 @@ from typing import Any
 
 from slowsteam.errors import InputError
 from slowsteam.readers.limits import check_extent
-from slowsteam.readers.numbers import Share
+from slowsteam.readers.numbers import MaybeShare, Share
 from slowsteam.readers.text import read_bytes, read_text
 from slowsteam.readers.xlsx import surveyed, unreadable
 
@@ -48,7 +48,7 @@ def read_grids(path: Path, notes: list[str], encoding: str | None) -> list[Grid]
     """Every way in which the file could hold a table. The header picks one."""
     content = read_bytes(path)
     if content.startswith(WORKBOOK_MARKS):
-        return _sheets(path, content)
+        return _sheets(path, content, notes)
     return text_grids(str(path), read_text(path, notes, encoding))
 
 
@@ -82,7 +82,7 @@ def _holds_a_row(cells: list[str], delimiter: str, width: int) -> bool:
     return any(part.count(delimiter) >= max(width - 2, 1) for part in later_lines)
 
 
-def _sheets(path: Path, content: bytes) -> list[Grid]:
+def _sheets(path: Path, content: bytes, notes: list[str]) -> list[Grid]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     grids = []
@@ -91,6 +91,8 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for name in book.sheet_names:
             cells = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            if not surveys:
+                cells = [list(map(_unsurveyed, row)) for row in cells]
             failed, percentages = surveys.get(name, ((), ()))
             for row, column in percentages:
                 with contextlib.suppress(IndexError):
@@ -103,7 +105,18 @@ def _sheets(path: Path, content: bytes) -> list[Grid]:
             grids.append(Grid(f"{path}, sheet {name!r}", partial(_filled, cells), sheet=name))
     except CalamineError as error:
         raise unreadable(error, str(path)) from None
+    note = f"{path.name} is no xlsx, so a formula that failed in it reads as an empty cell."
+    if not surveys and note not in notes:
+        notes.append(note)
     return grids
+
+
+def _unsurveyed(cell: Any) -> Any:
+    return (
+        MaybeShare(cell)
+        if isinstance(cell, int | float) and not isinstance(cell, bool) and 0 < cell <= 1
+        else cell
+    )
 
 
 def _tidied(text: str) -> str:

@@ -17,13 +17,22 @@ class Share(float):
     """A workbook's cell that holds 0.005, and shows it as 0.5%."""
 
 
+class MaybeShare(float):
+    """A cell that may show a percentage, in a kind of workbook whose formats cannot be seen."""
+
+
 def in_unit_of(key: str, cell: Any) -> Any:
     """A cell that shows a percentage, as so many per cent if the key is in per cent."""
+    if "_pct" in key and isinstance(cell, MaybeShare):
+        raise ValueError(
+            f"could be {cell:g}% or {100 * cell:g}%, as the cell's format cannot be seen. "
+            "Save the workbook as xlsx."
+        )
     if "_pct" in key and isinstance(cell, Share):
         return round(100 * cell, 12)
     if "_pct" in key and isinstance(cell, str):
         return cell.removesuffix("%").rstrip() or cell
-    return float(cell) if isinstance(cell, Share) else cell
+    return float(cell) if isinstance(cell, Share | MaybeShare) else cell
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:

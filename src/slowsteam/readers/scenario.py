@@ -11,10 +11,10 @@ from pydantic import BaseModel
 
 from slowsteam.errors import InputError, Key
 from slowsteam.model.arctic import ArcticLeg, Waypoint
-from slowsteam.model.evasion import Particulars
+from slowsteam.model.evasion import EvasionShip
 from slowsteam.model.fuel import Fuel
 from slowsteam.model.geography import Port
-from slowsteam.model.options import Ship
+from slowsteam.model.options import AccountShip
 from slowsteam.model.scenario import Origin, Scenario
 from slowsteam.model.service import Call, LegPath, Service
 from slowsteam.model.ship import FuelPoint, ShipClass
@@ -30,8 +30,8 @@ _EACH = "*"
 _TABLES: dict[tuple[str, ...], type[BaseModel]] = {
     ("fuels",): Fuel,
     ("ports",): Port,
-    ("account", "ships"): Ship,
-    ("evasion", "ships"): Particulars,
+    ("account", "ships"): AccountShip,
+    ("evasion", "ships"): EvasionShip,
     ("arctic", "legs"): ArcticLeg,
     ("arctic", "waypoints"): Waypoint,
     ("arctic", "voyages", _EACH, "legs"): ArcticLeg,

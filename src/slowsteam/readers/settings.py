@@ -98,6 +98,18 @@ def parts_of(key: str) -> list[str]:
     return ["".join(groups).strip() for groups in _PART.findall(key)] or [key]
 
 
+def is_set(document: dict[str, Any], key: str) -> bool:
+    holder: Any = document
+    try:
+        for part in parts_of(key):
+            holder = holder[
+                _position(holder, part, ()) if isinstance(holder, list) else _name(holder, part)
+            ]
+    except (InputError, KeyError, TypeError):
+        return False
+    return True
+
+
 def _apply(document: dict[str, Any], key: str, value: Any) -> Key:
     """Change the document in place, and return the key with list entries as numbers."""
     if len(parts := parts_of(key)) > MOST_DEPTH:
@@ -108,8 +120,7 @@ def _apply(document: dict[str, Any], key: str, value: Any) -> Key:
         if isinstance(holder, list):
             step: str | int = _position(holder, part, place)
         elif isinstance(holder, dict):
-            # Ports and fuels are named in any case.
-            step = next((name for name in holder if name.casefold() == part.casefold()), part)
+            step = _name(holder, part)
         else:
             raise InputError(f"is a single value, with no {part!r} in it. Set it whole.", place)
         place += (step,)
@@ -126,6 +137,11 @@ def _apply(document: dict[str, Any], key: str, value: Any) -> Key:
     elif place == ("date",):
         document.pop("year", None)
     return place
+
+
+def _name(holder: dict[str, Any], part: str) -> str:
+    """Ports and fuels are named in any case."""
+    return next((name for name in holder if name.casefold() == part.casefold()), part)
 
 
 def _position(entries: list[Any], part: str, place: Key) -> int:

@@ -11,10 +11,10 @@ from pydantic import BaseModel
 
 from slowsteam.errors import InputError, suggest
 from slowsteam.model.arctic import ArcticLeg, Waypoint
-from slowsteam.model.evasion import Particulars
+from slowsteam.model.evasion import EvasionShip
 from slowsteam.model.fuel import Fuel
 from slowsteam.model.geography import Port
-from slowsteam.model.options import Ship, TableOptions
+from slowsteam.model.options import AccountShip, TableOptions
 from slowsteam.model.scenario import Origin, Scenario
 from slowsteam.model.service import Service
 from slowsteam.model.ship import ShipClass
@@ -22,7 +22,7 @@ from slowsteam.model.uncertainty import Demand, Uncertainty
 from slowsteam.readers.entries import columns_of, read_entries
 from slowsteam.readers.grids import WORKBOOK_MARKS, Grid, read_grids
 from slowsteam.readers.numbers import in_unit_of, number
-from slowsteam.readers.settings import parse_value, parts_of, set_from
+from slowsteam.readers.settings import is_set, parse_value, parts_of, set_from
 from slowsteam.readers.table import Column, TableFile, header_key
 
 SETTINGS = "scenario"
@@ -33,8 +33,8 @@ TABLES: dict[str, tuple[tuple[str, ...], type[BaseModel]]] = {
     "ports": (("ports",), Port),
     "demand": (("cargo", "demand"), Demand),
     "draws": (("uncertainty", "draws"), Uncertainty),
-    "account_ships": (("account", "ships"), Ship),
-    "evasion_ships": (("evasion", "ships"), Particulars),
+    "account_ships": (("account", "ships"), AccountShip),
+    "evasion_ships": (("evasion", "ships"), EvasionShip),
     "legs": (("arctic", "legs"), ArcticLeg),
     "waypoints": (("arctic", "waypoints"), Waypoint),
 }
@@ -75,18 +75,19 @@ def read_sheets(path: Path, origin: Origin, changes: Mapping[str, Any]) -> dict[
         problem = f"has no sheet {SETTINGS!r}. Start from `slowsteam example network --xlsx`."
         raise InputError(problem, source=str(path))
 
-    document: dict[str, Any] = {}
+    early: dict[str, Any] = {}
     rows = _settings(sheets[SETTINGS], origin)
     with origin.named_in_errors():
         for key, value, source in [*rows, *((*pair, "--set") for pair in changes.items())]:
             if key.startswith("tables"):
-                set_from(source, document, key, value, origin)
-        options = Scenario(tables=document.get("tables", {})).tables
+                set_from(source, early, key, value, origin)
+        options = Scenario(tables=early.get("tables", {})).tables
     sheets = {
         name: grid
         for name, grid in sheets.items()
         if name in DATA or (name in TABLES and not _is_blank(grid, columns_of(TABLES[name][1])))
     }
+    document: dict[str, Any] = {}
     for name, grid in sheets.items():
         if name in DATA:
             document.setdefault(DATA[name][0], {})[DATA[name][1]] = path.name
@@ -98,7 +99,7 @@ def read_sheets(path: Path, origin: Origin, changes: Mapping[str, Any]) -> dict[
     taken = [KEYS[name] for name in sheets]
     for key, value, source in rows:
         place = tuple(part.casefold() for part in parts_of(key))
-        if any(other[: len(place)] == place for other in taken):
+        if any(other[: len(place)] == place for other in taken) or is_set(document, key):
             raise InputError(f"{key} is given twice, whole or in part. Remove one.", source=source)
         taken.append(place)
         set_from(source, document, key, _value(value, options, source), origin)
@@ -119,7 +120,10 @@ def _settings(grid: Grid, origin: Origin) -> list[tuple[str, Any, str]]:
         if "value" in cells and "key" not in cells:
             raise InputError("has a value and no key. Add it.", source=source)
         if "value" in cells:
-            rows.append((cells["key"], in_unit_of(cells["key"], cells["value"]), source))
+            try:
+                rows.append((cells["key"], in_unit_of(cells["key"], cells["value"]), source))
+            except ValueError as error:
+                raise InputError(f"{cells['key']}: {error}", source=source) from None
     return rows
 
 

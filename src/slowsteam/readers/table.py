@@ -103,7 +103,7 @@ class TableFile:
             if column and name in table.cells:
                 problem = f"{table.headers[name]!r} and {title!r} both mean {name}. Remove one."
             elif column:
-                cells = [in_unit_of(name, cell) for cell in cells] if "_pct" in name else cells
+                cells = _per_cent(table, name, cells) if "_pct" in name else cells
                 nothing = ("",) if column.kind == "text" else _NOTHING
                 table.cells[name] = [None if cell in nothing else cell for cell in cells]
                 table.headers[name], kinds[name] = title, column.kind
@@ -146,6 +146,15 @@ class TableFile:
             table.cells[name] = list(map(values.__getitem__, table[name]))
         for name in [name for name, kind in kinds.items() if kind == "text" and not delimiter]:
             table.cells[name] = [_text(cell) for cell in table[name]]
+
+
+def _per_cent(table: Table, name: str, cells: list[Any]) -> list[Any]:
+    values: list[Any] = []
+    try:
+        values.extend(in_unit_of(name, cell) for cell in cells)
+    except ValueError as error:
+        raise table.fault(len(values), f"{name}: {error}") from None
+    return values
 
 
 def _text(cell: Any) -> str | None:

@@ -65,17 +65,20 @@ def _percent_styles(book: zipfile.ZipFile) -> list[int]:
     if "xl/styles.xml" not in book.namelist():
         return []
     styles = ElementTree.fromstring(book.read("xl/styles.xml"))
-    # Formats 9 and 10 are built in. A sign in quotes multiplies nothing.
+    # Formats 9 and 10 are built in. A sign in quotes, or as padding, multiplies nothing.
     formats = {"9", "10"} | {
         own.get("numFmtId")
         for own in styles.iterfind("{*}numFmts/{*}numFmt")
-        if "%" in re.sub(r'"[^"]*"|\\.', "", own.get("formatCode", ""))
+        if "%" in re.sub(r'"[^"]*"|[\\_*].', "", own.get("formatCode", ""))
     }
     each = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
     return [number for number, style in each if style.get("numFmtId") in formats]
 
 
 def _survey(xml: bytes, styles: list[int], source: str) -> Survey:
+    # Some writers put a namespace's prefix on every tag.
+    if prefixed := re.search(rb"<([\w.-]+:)sheetData", xml):
+        xml = xml.replace(b"<" + prefixed[1], b"<").replace(b"</" + prefixed[1], b"</")
     if _FAR.search(xml):
         check_extent(*_extent(xml), source)
     failed = [

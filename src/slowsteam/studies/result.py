@@ -51,7 +51,9 @@ class Result(ABC):
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write report.html, result.json, result.xlsx and, with a map, result.geojson."""
         files = {**self._files(), "result.json": self.to_json().encode() + b"\n"}
-        return write_folder(Path(folder), files, self._inputs)
+        # An earlier result's map would pass for this one's.
+        stale = ["result.geojson"] * ("result.geojson" not in files)
+        return write_folder(Path(folder), files, self._inputs, stale)
 
     @abstractmethod
     def summary(self, width: int = 100) -> str:

@@ -16,6 +16,7 @@ from slowsteam.report.page import Section, page
 from slowsteam.report.speed_map import MapLine, sea_map
 from slowsteam.report.tables import Column, Table, count, plain_text
 from slowsteam.report.workbook import workbook
+from slowsteam.rules import sulphur
 from slowsteam.sea import passages
 from slowsteam.sea.track import Track
 from slowsteam.studies.result import Result, frame
@@ -191,7 +192,11 @@ def route(
             entry |= {"from_name": start.name, "to_name": end.name}
             entry["paths"] = [_path(track) for track in tracks]
     record = setting.provenance("route", listed, shortest) | {"closed": sorted(closed)}
-    record |= {"routes": routes, "notes": list(dict.fromkeys(setting.notes))}
+    record |= {
+        "rules": [sulphur.KEY],
+        "routes": routes,
+        "notes": list(dict.fromkeys(setting.notes)),
+    }
     return RouteResult(record, found, setting, inputs)
 
 

@@ -8,7 +8,7 @@ import polars as pl
 
 from slowsteam.arrays import Bools, Floats, Ints
 from slowsteam.errors import InfeasibleError, InputError, show, suggest
-from slowsteam.model.options import Ship
+from slowsteam.model.options import AccountShip
 from slowsteam.model.ship import ShipClass
 from slowsteam.model.voyage import Place
 from slowsteam.readers.log import ALL_REPORTED, Log, refuse_rows
@@ -30,7 +30,7 @@ class Fleet:
 
     log: Log
     names: list[str]
-    settings: list[Ship]
+    settings: list[AccountShip]
     classes: Sequence[ShipClass]
     class_of_ship: Ints
     ship: Ints
@@ -60,7 +60,7 @@ def fleet(log: Log, setting: Setting) -> Fleet:
         if name not in names:
             problem = f"is no ship of {log.source}. {suggest(name, filter(None, names[:50]))}"
             raise InputError(problem, ("account", "ships", name))
-    settings = [scenario.account.ships.get(name, Ship()) for name in names]
+    settings = [scenario.account.ships.get(name, AccountShip()) for name in names]
     classes = scenario.ship_classes or (_ANY_SHIP,)
     numbers = {ship_class.name: index for index, ship_class in enumerate(classes)}
     class_of_ship = np.array(
@@ -91,7 +91,7 @@ def _places(log: Log, names: Sequence[str], setting: Setting) -> list[Place]:
     return [setting.places.coded(n) if n in log.codes else setting.places[n] for n in names]
 
 
-def _class(name: str, own: Ship, log: Log, numbers: dict[str, int]) -> int:
+def _class(name: str, own: AccountShip, log: Log, numbers: dict[str, int]) -> int:
     given = own.ship_class or log.classes.get(name)
     if given is None and (name in numbers or len(numbers) == 1):
         return numbers.get(name, 0)

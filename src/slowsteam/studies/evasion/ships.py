@@ -8,7 +8,7 @@ import numpy as np
 from slowsteam.arrays import Floats
 from slowsteam.engine.ledger import FUEL_COSTS, PER_TONNE, Ledger
 from slowsteam.errors import InputError
-from slowsteam.model.evasion import Particulars
+from slowsteam.model.evasion import EvasionShip
 from slowsteam.model.ship import ShipClass
 from slowsteam.model.voyage import OPEN_SEA, Conditions, Place, Water
 from slowsteam.readers.ais.fixes import ship_names
@@ -50,7 +50,7 @@ class Ships:
         self._seen: dict[str, str] = {}
 
     def rates(self, voyage: Observed) -> Rates:
-        given = self._table.get(voyage.mmsi, Particulars())
+        given = self._table.get(voyage.mmsi, EvasionShip())
         teu = given.capacity_teu or _capacity_teu(voyage.length_m)
         if (given, teu) not in self._ledgers:
             self._ledgers[given, teu] = self._ledger(given, teu)
@@ -72,7 +72,7 @@ class Ships:
             notes.append(f"evasion.ships lists {listed(absent)}, with no voyage.")
         return notes
 
-    def _ledger(self, given: Particulars, teu: float) -> tuple[Ledger, str]:
+    def _ledger(self, given: EvasionShip, teu: float) -> tuple[Ledger, str]:
         setting, lone = self._setting, 0 if len(self._classes) == 1 else None
         index = self._classes[given.ship_class] if given.ship_class else lone
         ship = _assumed(teu) if index is None else setting.scenario.ship_classes[index]
@@ -94,7 +94,10 @@ class Ships:
     def _per_nm(self, ledger: Ledger, ports: Sequence[Place | None]) -> Floats:
         ship, two, setting = ledger.ship, np.arange(2), self._setting
         waters = Water(setting.scenario.evasion.sulphur_pct), OPEN_SEA
-        kinds = [Conditions(water, setting.voyage_shares(ports, ship)) for water in waters]
+        # One name, so that a note is not given again for each size.
+        named = ship if ship.name in self._classes else ship.replace(name="An assumed ship")
+        shares = setting.voyage_shares(ports, named)
+        kinds = [Conditions(water, shares) for water in waters]
         time_usd = ship.cost_usd_per_week / 168
         regimes = ledger.regimes([(kind, ship.speed_max_kn) for kind in kinds])
         hours = 1 / regimes.speeds_kn(np.array(time_usd))

@@ -50,7 +50,7 @@ class Evidence:
         streams = [(stream, fleet) for stream in range(1, self._replications + 1)]
         lower, upper, best = zip(*workers.map(self._replicate, streams, "Replicating"), strict=True)
         wins = Counter(best)
-        record: Record = {"count": self._replications, "draws": self._size}
+        record: Record = {"count": self._replications, "sample_size": self._size}
         for name, values in (
             ("lower", lower),
             ("upper", upper),

@@ -50,7 +50,7 @@ def fleet(
             "name": scenario.name,
             "rules": setting.priced_rules(),
         }
-        record |= {"seed": scenario.uncertainty.seed, "draws": len(prices)}
+        record |= {"seed": scenario.uncertainty.seed, "sample_size": len(prices)}
         record |= {"fleet": evidence.named(best), "acquire": evidence.named(best - network.owned)}
         record |= _costs(network, outcome, solved)
         objective_usd = network.objective_usd(solved.costs_usd[0])

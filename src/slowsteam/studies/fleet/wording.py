@@ -21,7 +21,7 @@ def headline(record: Record) -> str:
 
 
 def proof(record: Record) -> str:
-    draws, weight = count(record["draws"], "draw"), record["cvar_weight"]
+    draws, weight = count(record["sample_size"], "draw"), record["cvar_weight"]
     what = f"the objective, {weight:.0%} CVaR," if weight else "the cost"
     bound = f"{what} has a lower bound of USD {record['bound_usd']:,.0f}"
     if record["optimal"]:
@@ -32,13 +32,14 @@ def proof(record: Record) -> str:
 def trust(record: Record) -> Iterator[str]:
     if own := record["replications"]:
         wins = sum(row["wins"] for row in own["winners"] if row["fleet"] == record["fleet"])
-        yield f"This fleet won {wins} of {own['count']} further samples of {own['draws']:,} draws."
+        size = own["sample_size"]
+        yield f"This fleet won {wins} of {own['count']} further samples of {size:,} draws."
         if (most_usd := own["gap_usd"] + own["gap_ci_usd"]) >= 0.5:
             yield f"With 95% confidence, the best saves at most USD {most_usd:,.0f} a week on it."
 
 
 def risk(record: Record) -> Iterator[str]:
-    if record["draws"] > 1:
+    if record["sample_size"] > 1:
         low, high = (record["quantiles_usd"][key] for key in ("5", "95"))
         yield (
             f"In 90% of draws a week costs USD {low:,.0f} to {high:,.0f}. The dearest "
