@@ -38,9 +38,11 @@ def tab(tmp_path_factory):
 
 
 @pytest.fixture
-def page(tab):
+def page(tab, request):
     """With the shuttle open, which burns 336 t with two ships."""
-    give(tab, "#own", "shuttle.json", json.dumps(document(name="Shuttle")))
+    # A name of its own, or the shuttle that the last test left would pass for this one.
+    give(tab, "#own", "shuttle.json", json.dumps(document(name=request.node.name)))
+    expect(tab.locator("#result")).to_contain_text(request.node.name)
     shows(tab, "USD 368,000")
     return tab
 
