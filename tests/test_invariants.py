@@ -160,8 +160,11 @@ def test_ctrl_c_ends_the_workers_and_keeps_the_earlier_files(hop):
             if len(children) > 2 and not ignored >> (signal.SIGINT - 1) & 1:
                 break
         os.killpg(own.pid, signal.SIGINT)
-        # This returns only when every worker has closed the pipes.
-        _, said = own.communicate(timeout=60)
+        try:
+            # This returns only when every worker has closed the pipes.
+            _, said = own.communicate(timeout=60)
+        finally:
+            own.kill()
     assert (own.returncode, said.strip()) == (130, "")
     assert {path.name: path.read_text() for path in Path("out").iterdir()} == {
         "result.json": "earlier"

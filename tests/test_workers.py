@@ -4,6 +4,7 @@ import concurrent.futures
 import gzip
 import json
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -52,6 +53,27 @@ def test_a_worker_that_ends_is_explained(monkeypatch):
     monkeypatch.setattr(workers, "WORTH_STARTING_S", 0)
     with workers.Workers() as pool, pytest.raises(slowsteam.InputError, match="a worker ended"):
         list(pool.map(end_in_a_worker, [os.getpid()] * 3, "Testing"))
+
+
+@pytest.mark.skipif(loky.cpu_count() < 2, reason="one core has no workers")
+def test_ctrl_c_does_not_cut_off_the_handing_out_of_a_task(monkeypatch):
+    submit, handed = loky.ProcessPoolExecutor.submit, []
+
+    def interrupted(pool, task, *items):
+        signal.raise_signal(signal.SIGINT)
+        handed.extend(items)
+        return submit(pool, task, *items)
+
+    monkeypatch.setattr(workers, "WORTH_STARTING_S", 0)
+    monkeypatch.setattr(loky.ProcessPoolExecutor, "submit", interrupted)
+    # A background job starts with Ctrl-C ignored.
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), workers.Workers() as pool:
+            list(pool.map(abs, [1, 2, 3], "Testing"))
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert handed == [2, 3]
 
 
 @pytest.fixture

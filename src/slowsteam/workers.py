@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Self, TypeVar
 
 from slowsteam.errors import InputError, missing_extra
-from slowsteam.process import deaf_to_ctrl_c
+from slowsteam.process import ctrl_c_postponed, deaf_to_ctrl_c
 
 T = TypeVar("T")
 _log = logging.getLogger(__name__)
@@ -65,7 +65,9 @@ class Workers:
         if self._client:
             futures = [self._client.submit(task, item, pure=False) for item in items]
         else:
-            futures = [self._pool.submit(task, item) for item in items[done:]]
+            # A submit that is cut off can keep the pool's lock, which its shutdown then waits for.
+            with ctrl_c_postponed():
+                futures = [self._pool.submit(task, item) for item in items[done:]]
         # Each answer is let go once it is given, so that they never all stand in memory.
         futures.reverse()
         while futures:
