@@ -1,5 +1,6 @@
 """The router: distances, passages and the trade-off."""
 
+import gc
 import itertools
 
 import numpy as np
@@ -11,6 +12,7 @@ import slowsteam
 from benchmarks import distances
 from slowsteam import InfeasibleError, InputError
 from slowsteam.sea import passages
+from slowsteam.sea.router import Router
 from tests.builders import needs_data, paths, planned, ship, shortest, shuttle
 
 EARTH = Geod(ellps="WGS84")
@@ -34,6 +36,19 @@ def test_distances_are_the_same_both_ways():
     there, back = shortest("Santos", "Durban"), shortest("Durban", "Santos")
     assert there["nm"] == approx(back["nm"])
     assert np.allclose(there["coordinates"], back["coordinates"][::-1])
+
+
+def test_a_router_is_freed_without_a_collection():
+    def routers():
+        return sum(type(own) is Router for own in gc.get_objects())
+
+    gc.disable()
+    try:
+        before = routers()
+        shortest("Oslo", "Bergen")
+        assert routers() == before
+    finally:
+        gc.enable()
 
 
 def test_the_pacific_is_crossed_at_180_degrees():

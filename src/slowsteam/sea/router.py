@@ -2,6 +2,7 @@
 
 import functools
 import logging
+import weakref
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -33,8 +34,10 @@ class Router:
     def __init__(self, zones: Zones) -> None:
         self._zones = zones
         self._ecas = Zones([zone for zone in zones.zones if zone.water.in_eca])
-        self._terminal = functools.lru_cache(512)(self._attach)
-        self._graph = functools.lru_cache(4)(self._open_graph)
+        # Cached bound methods would make a cycle, and the graphs would wait for a rare collection.
+        own = weakref.proxy(self)
+        self._terminal = functools.lru_cache(512)(functools.partial(Router._attach, own))
+        self._graph = functools.lru_cache(4)(functools.partial(Router._open_graph, own))
         self._known: dict[object, list[Track]] = {}
 
     def tracks(
