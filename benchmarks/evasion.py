@@ -12,8 +12,8 @@ import polars as pl
 
 import slowsteam
 from benchmarks.command import timed
+from slowsteam.context import Context
 from slowsteam.sea.sphere import along_nm, point_at, to_lonlat, to_xyz
-from slowsteam.studies.setting import Setting
 from slowsteam.studies.tracks.voyages import read_voyages
 from slowsteam.workers import Workers
 
@@ -63,7 +63,7 @@ def write_tracks(path, ships, trips, fix_s):
 
 def with_slowsteam(path):
     with Workers() as workers:
-        read = read_voyages(Setting(slowsteam.Scenario(year=2019)), [path], (), workers)
+        read = read_voyages(Context(slowsteam.Scenario(year=2019)), [path], (), workers)
     return [along_nm(voyage.line)[-1] for voyage in read.voyages]
 
 

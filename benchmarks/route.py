@@ -13,8 +13,8 @@ import numpy as np
 
 import slowsteam
 from benchmarks.distances import searoute_nm
+from slowsteam.context import Context
 from slowsteam.sea.ports import gazetteer
-from slowsteam.studies.setting import Setting
 
 GUIDE_MS = {"shortest, new ports": 20, "shortest": 20, "whole trade-off": 200}
 
@@ -30,10 +30,10 @@ def _milliseconds(function, pairs):
 
 
 def run():
-    setting = Setting(slowsteam.Scenario(year=2026))
-    closed = setting.passages.closed_to(None)
+    context = Context(slowsteam.Scenario(year=2026))
+    closed = context.passages.closed_to(None)
     codes = [port.locode for port in gazetteer().ports if port.size >= 2 and port.locode]
-    places = [setting.places[code] for code in random.Random(0).sample(codes, 202)]
+    places = [context.places[code] for code in random.Random(0).sample(codes, 202)]
     first = list(zip(places[::2], places[1::2], strict=True))
     again = list(zip(places[::2], [*places[3::2], places[1]], strict=True))
     peer = _milliseconds(lambda a, b: searoute_nm(a.lonlat, b.lonlat), again)
@@ -42,7 +42,7 @@ def run():
     with tempfile.TemporaryDirectory() as cache, mock.patch.dict(os.environ, SLOWSTEAM_CACHE=cache):
         for (title, guide_ms), pairs in zip(GUIDE_MS.items(), (first, again, again), strict=True):
             only = {"shortest": title.startswith("shortest")}
-            own = _milliseconds(lambda a, b, only=only: setting.tracks(a, b, closed, **only), pairs)
+            own = _milliseconds(lambda a, b, only=only: context.tracks(a, b, closed, **only), pairs)
             print(
                 f"  {title}: median {own[0]:.1f} ms, 90th percentile {own[1]:.1f} ms; "
                 f"{own[0] / peer[0]:.1f} times searoute's"

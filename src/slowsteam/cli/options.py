@@ -33,10 +33,10 @@ Scheduler = Annotated[
 def asked_for(
     path: Path | None, settings: list[str] | None, avoid: list[str] | None, allow: list[str] | None
 ) -> "Scenario":
+    from slowsteam.context import with_passages
     from slowsteam.model.scenario import Origin
     from slowsteam.readers.scenario import from_document
     from slowsteam.readers.settings import parse_setting
-    from slowsteam.studies.setting import with_passages
 
     changes = dict(map(parse_setting, settings or ()))
     scenario = slowsteam.load(path, changes) if path else from_document({}, Origin(), changes)

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     import polars as pl
 
 
+# A total so near to its bound is called optimal.
+OPTIMAL_GAP = 1e-7
+
+
 class Result(ABC):
     def __init__(self, record: dict[str, Any], inputs: Sequence[Path]) -> None:
         self._record, self._inputs = record, [path.absolute() for path in inputs]

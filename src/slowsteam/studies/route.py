@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from slowsteam.context import Context, with_passages
 from slowsteam.errors import InputError, SlowsteamError
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.model.voyage import Place
@@ -20,7 +21,6 @@ from slowsteam.rules import sulphur
 from slowsteam.sea import passages
 from slowsteam.sea.track import Track
 from slowsteam.studies.result import Result, frame
-from slowsteam.studies.setting import Setting, with_passages
 
 if TYPE_CHECKING:
     import polars as pl
@@ -43,11 +43,11 @@ class RouteResult(Result):
         self,
         record: dict[str, Any],
         found: Sequence[tuple[Sequence[Place], list[Track]]],
-        setting: Setting,
+        context: Context,
         inputs: Sequence[Path],
     ) -> None:
         super().__init__(record, inputs)
-        self._found, self._setting = found, setting
+        self._found, self._context = found, context
 
     @property
     def paths(self) -> "pl.DataFrame":
@@ -128,7 +128,7 @@ class RouteResult(Result):
                 fronts[view] = [(track.eca_nm, track.nm) for track in tracks]
         if not lines:
             return []
-        figure = sea_map(lines, ports, self._setting.zones, "Shortest path", "Fewer ECA miles")
+        figure = sea_map(lines, ports, self._context.zones, "Shortest path", "Fewer ECA miles")
         title = "Map" + f" of the first {_MOST_MAPPED} pairs" * (len(self._found) > _MOST_MAPPED)
         front = charts.lines(fronts, "Miles in ECAs", "Miles in all", mode="lines+markers")
         trade = [Section("Miles against ECA miles", [front])] if fronts else []
@@ -164,25 +164,25 @@ def route(
     if year is not None or date is not None:
         scenario = scenario.replace(year=year, date=date)
     with scenario._origin.named_in_errors():
-        setting = Setting(scenario)
+        context = Context(scenario)
     inputs = list(scenario._origin.files)
     listed = [(origin or "", destination or "")]
     if isinstance(pairs, str | os.PathLike):
         inputs.append(Path(pairs))
-        file = table.TableFile(Path(pairs), scenario.tables, setting.notes)
+        file = table.TableFile(Path(pairs), scenario.tables, context.notes)
         rows = file.read(_PAIR_COLUMNS, others=lambda _: None).rows()
         listed = [(row.cells.get("from", ""), row.cells.get("to", "")) for row in rows]
     elif pairs is not None:
         listed = list(pairs)
 
-    closed = setting.passages.closed_to(None)
+    closed = context.passages.closed_to(None)
     routes, found = [], []
     for names in listed:
         entry: dict[str, Any] = {"from": names[0], "to": names[1], "paths": []}
         routes.append(entry)
         try:
-            start, end = (setting.places[name] for name in names)
-            tracks = setting.tracks(start, end, closed, shortest=shortest)
+            start, end = (context.places[name] for name in names)
+            tracks = context.tracks(start, end, closed, shortest=shortest)
         except SlowsteamError as error:
             if pairs is None:
                 raise
@@ -191,13 +191,13 @@ def route(
             found.append(((start, end), tracks))
             entry |= {"from_name": start.name, "to_name": end.name}
             entry["paths"] = [_path(track) for track in tracks]
-    record = setting.provenance("route", listed, shortest) | {"closed": sorted(closed)}
+    record = context.provenance("route", listed, shortest) | {"closed": sorted(closed)}
     record |= {
         "rules": [sulphur.KEY],
         "routes": routes,
-        "notes": list(dict.fromkeys(setting.notes)),
+        "notes": list(dict.fromkeys(context.notes)),
     }
-    return RouteResult(record, found, setting, inputs)
+    return RouteResult(record, found, context, inputs)
 
 
 def _path(track: Track) -> dict[str, Any]:

@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from slowsteam.arrays import Floats, Ints, expand_ranges
+from slowsteam.context import Context
 from slowsteam.engine.curves import auxiliary_kw
 from slowsteam.engine.ledger import ENGINES, Burns, Ledger
 from slowsteam.errors import at
@@ -20,7 +21,6 @@ from slowsteam.rules import sulphur
 from slowsteam.rules.rulebook import change_days
 from slowsteam.studies.account.fleet import Fleet
 from slowsteam.studies.account.waters import Waters
-from slowsteam.studies.setting import Setting
 
 
 class Rows(NamedTuple):
@@ -47,27 +47,27 @@ class Book:
     estimated: int
 
 
-def books(fleet: Fleet, base: Setting) -> list[Book]:
+def books(fleet: Fleet, base: Context) -> list[Book]:
     spans = fleet.log.spans
     stop = spans["stop"].to_numpy()
     class_of_stop = fleet.class_of_ship[fleet.ship]
     stops_by_class = _groups(class_of_stop)
     found = []
-    for setting, span, part in _periods(fleet, base):
-        waters = Waters(fleet, setting)
+    for context, span, part in _periods(fleet, base):
+        waters = Waters(fleet, context)
         own_burns = fleet.log.burns.join(pl.DataFrame({"span": span}), "span", "semi")
         index = class_of_stop[stop[own_burns["span"].to_numpy()]]
         burns_by_class = own_burns.with_columns(index=index).partition_by("index", as_dict=True)
         for number, own in _groups(class_of_stop[stop[span]]).items():
             ledger = Ledger(
-                fleet.classes[number], setting.fuels, setting.rules, ("ship_classes", number)
+                fleet.classes[number], context.fuels, context.rules, ("ship_classes", number)
             )
             kinds, rows = _rows(fleet, ledger, waters, stops_by_class[number], span[own], part[own])
             estimated = _estimated(ledger, kinds, rows, spans["reported"].to_numpy()[rows.span])
-            reported = _reported(ledger, setting, kinds, rows, burns_by_class.get((number,)))
+            reported = _reported(ledger, context, kinds, rows, burns_by_class.get((number,)))
             burns = Burns._make(map(np.concatenate, zip(estimated, reported, strict=True)))
             found.append(Book(number, ledger, kinds, rows, burns, len(estimated.row)))
-        if waters.guessed and sulphur.KEY in setting.rules.keys:
+        if waters.guessed and sulphur.KEY in context.rules.keys:
             base.notes.append(
                 "A leg with a distance and no eca_nm counts as in an ECA if both its ports lie in "
                 'one, and else as open sea. Give eca_nm, or set account.eca_nm_from = "router".'
@@ -81,7 +81,7 @@ def _groups(number: Ints) -> dict[int, Ints]:
     return dict(zip(numbers.tolist(), np.split(order, starts[1:]), strict=True))
 
 
-def _periods(fleet: Fleet, base: Setting) -> Iterator[tuple[Setting, Ints, Floats]]:
+def _periods(fleet: Fleet, base: Context) -> Iterator[tuple[Context, Ints, Floats]]:
     """The rules of each period, its spans, and the share by time of each that falls in it."""
     scenario, spans = base.scenario, fleet.log.spans
     start_s = spans["start_s"].to_numpy()
@@ -100,7 +100,7 @@ def _periods(fleet: Fleet, base: Setting) -> Iterator[tuple[Setting, Ints, Float
     whole_s = (end_s - start_s)[span]
     part = np.divide(inside_s, whole_s, out=np.ones(len(span)), where=whole_s > 0)
     for number, own in _groups(period).items():
-        yield Setting(scenario, days[number]), span[own], part[own]
+        yield Context(scenario, days[number]), span[own], part[own]
 
 
 def _rows(
@@ -154,12 +154,12 @@ def _shore_power(
     fleet: Fleet, ship: ShipClass, waters: Waters, span: Ints
 ) -> tuple[Floats, Floats]:
     """The share of each span's hours on shore power, and its kilowatt hours."""
-    setting, spans = waters.setting, fleet.log.spans[span]
+    context, spans = waters.context, fleet.log.spans[span]
     hours, stated, kwh = (spans[key].to_numpy() for key in ("hours", "shore_hours", "shore_kwh"))
     offered = []
-    for index, name in enumerate(setting.scenario.account.shore_power):
+    for index, name in enumerate(context.scenario.account.shore_power):
         with at("account", "shore_power", index):
-            offered.append(setting.places[name])
+            offered.append(context.places[name])
     offers = np.array([place in offered for place in waters.places])[
         fleet.port[spans["stop"].to_numpy()]
     ]
@@ -187,7 +187,7 @@ def _estimated(ledger: Ledger, kinds: list[Conditions], rows: Rows, reported: In
 
 def _reported(
     ledger: Ledger,
-    setting: Setting,
+    context: Context,
     kinds: list[Conditions],
     rows: Rows,
     burns: pl.DataFrame | None,
@@ -200,7 +200,7 @@ def _reported(
     burns = burns.join(parts, "span", maintain_order="left_right")
     distinct, number = numbered_rows(burns.select("engine", "fuel", "kind"))
     uses = np.array(
-        [ledger.use(engine, setting.fuels[fuel], kinds[k]) for engine, fuel, k in distinct]
+        [ledger.use(engine, context.fuels[fuel], kinds[k]) for engine, fuel, k in distinct]
     )
     tonnes = (burns["tonnes"] * burns["part"]).to_numpy()
     return Burns(burns["row"].to_numpy().astype(np.intp), uses[number], tonnes)

@@ -6,11 +6,11 @@ import numpy as np
 import polars as pl
 
 from slowsteam.arrays import Floats
+from slowsteam.context import Context
 from slowsteam.engine.ledger import COSTS, PER_TONNE, Use
 from slowsteam.rules.rulebook import CHARGES
 from slowsteam.studies.account.booking import Book
 from slowsteam.studies.account.fleet import Fleet
-from slowsteam.studies.setting import Setting
 
 _RATE = {"use": pl.Int64, "rule": pl.String} | dict.fromkeys(
     ("share", "t_per_t", "due_share", "usd_per_t"), pl.Float64
@@ -21,8 +21,8 @@ ALLOWANCES = ("eu_ets", "uk_ets")
 class Entries:
     """A stage is a call (twice its stop's number) or the leg that leaves it (one more)."""
 
-    def __init__(self, fleet: Fleet, books: Sequence[Book], setting: Setting) -> None:
-        self._fleet, self._books, self._setting = fleet, books, setting
+    def __init__(self, fleet: Fleet, books: Sequence[Book], context: Context) -> None:
+        self._fleet, self._books, self._context = fleet, books, context
         spans = fleet.log.spans
         self._stage = (2 * spans["stop"] + spans["at_sea"]).to_numpy()
         self.uses: list[tuple[Book, Use]] = []
@@ -111,7 +111,7 @@ class Entries:
             )
         columns |= {key: total(self._stage, spans[key]) for key in ("tolls_usd", "refunds_usd")}
         columns["shore_power_usd"] = (
-            columns["shore_kwh"] * self._setting.scenario.account.shore_power_usd_per_kwh
+            columns["shore_kwh"] * self._context.scenario.account.shore_power_usd_per_kwh
         )
         columns["cost_usd"] = np.sum([columns[key] for key in (*COSTS, "shore_power_usd")], axis=0)
         reported = total(self._stage, spans["reported"]) > 0
@@ -126,7 +126,7 @@ class Entries:
 
     def _described(self, stages: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
         fleet, stops = self._fleet, self._fleet.log.stops
-        places = fleet.places(self._setting)
+        places = fleet.places(self._context)
         typed, names = pl.Series(fleet.port_names), pl.Series([place.name for place in places])
         arrival, departure = (moments(stops[key]) for key in ("arrival_s", "departure_s"))
         who = {"ship": pl.Series(fleet.names).gather(fleet.ship), "row": stops["line"]}
@@ -159,7 +159,7 @@ class Entries:
         charged = self.with_uses(self.burns.join(self.rates, "use"))
         rows = charged.group_by(keys).agg(fuel_t=pl.col("tonnes").sum()).sort(keys)
         stop, at_sea = rows["stage"].to_numpy() // 2, pl.col("stage") % 2 == 1
-        names = pl.Series([place.name for place in fleet.places(self._setting)])
+        names = pl.Series([place.name for place in fleet.places(self._context)])
         here, there = names.gather(fleet.port[stop]), names.gather(fleet.next_port[stop])
         due_t = pl.col("fuel_t") * pl.col("share") * pl.col("t_per_t") * pl.col("due_share")
         return rows.select(

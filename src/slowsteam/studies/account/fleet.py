@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from slowsteam.arrays import Bools, Floats, Ints
+from slowsteam.context import Context, far_too_short
 from slowsteam.errors import InfeasibleError, InputError, show, suggest
 from slowsteam.model.options import AccountShip
 from slowsteam.model.ship import ShipClass
@@ -15,7 +16,6 @@ from slowsteam.readers.log import ALL_REPORTED, Log, refuse_rows
 from slowsteam.report.tables import listed
 from slowsteam.sea.sphere import distance_nm, to_xyz
 from slowsteam.sea.track import Track
-from slowsteam.studies.setting import Setting, far_too_short
 
 # A current or a long distance can make a ship seem this much faster than it is.
 _MOST_OVER_TOP_SPEED = 1.2
@@ -42,15 +42,15 @@ class Fleet:
     track: Ints
     tracks: list[Track]
 
-    def places(self, setting: Setting) -> list[Place]:
-        return _places(self.log, self.port_names, setting)
+    def places(self, context: Context) -> list[Place]:
+        return _places(self.log, self.port_names, context)
 
     def ship_class(self, ship: int) -> ShipClass:
         return self.classes[int(self.class_of_ship[ship])]
 
 
-def fleet(log: Log, setting: Setting) -> Fleet:
-    scenario = setting.scenario
+def fleet(log: Log, context: Context) -> Fleet:
+    scenario = context.scenario
     names, ship = _numbered(log.stops["ship"])
     port_names, port = _numbered(log.stops["port"])
     # Only a plan's loop has a leg from its last stop.
@@ -77,8 +77,8 @@ def fleet(log: Log, setting: Setting) -> Fleet:
     if scenario.account.total_nm is not None:
         _spread(made, scenario.account.total_nm)
     else:
-        _route(made, setting)
-    _check_speeds(made, setting)
+        _route(made, context)
+    _check_speeds(made, context)
     return made
 
 
@@ -87,8 +87,8 @@ def _numbered(texts: pl.Series) -> tuple[list[str], Ints]:
     return distinct, texts.cast(pl.Enum(distinct)).to_physical().to_numpy().astype(np.intp)
 
 
-def _places(log: Log, names: Sequence[str], setting: Setting) -> list[Place]:
-    return [setting.places.coded(n) if n in log.codes else setting.places[n] for n in names]
+def _places(log: Log, names: Sequence[str], context: Context) -> list[Place]:
+    return [context.places.coded(n) if n in log.codes else context.places[n] for n in names]
 
 
 def _class(name: str, own: AccountShip, log: Log, numbers: dict[str, int]) -> int:
@@ -116,13 +116,13 @@ def _spread(fleet: Fleet, total_nm: float) -> None:
     fleet.nm[unknown] = total_nm * hours[unknown] / hours[unknown].sum()
 
 
-def _route(fleet: Fleet, setting: Setting) -> None:
-    spans, places = fleet.log.spans, fleet.places(setting)
+def _route(fleet: Fleet, context: Context) -> None:
+    spans, places = fleet.log.spans, fleet.places(context)
     wanted = np.isnan(fleet.nm)
-    if setting.scenario.account.eca_nm_from == "router" and not fleet.log.plan_date:
+    if context.scenario.account.eca_nm_from == "router" and not fleet.log.plan_date:
         unplaced = spans["eca_nm"].is_nan() & (spans["reported"] != ALL_REPORTED) & spans["at_sea"]
         wanted |= unplaced.to_numpy()
-    closed = [setting.passages.closed_to(ship) for ship in fleet.classes]
+    closed = [context.passages.closed_to(ship) for ship in fleet.classes]
     stop = spans["stop"].to_numpy()[wanted]
     legs = np.column_stack(
         [fleet.port[stop], fleet.next_port[stop], fleet.class_of_ship[fleet.ship[stop]]]
@@ -134,7 +134,7 @@ def _route(fleet: Fleet, setting: Setting) -> None:
         numbers.append(len(fleet.tracks) if moves else -1)
         try:
             fleet.tracks.extend(
-                setting.tracks(places[start], places[end], closed[ship], shortest=True)
+                context.tracks(places[start], places[end], closed[ship], shortest=True)
                 if moves
                 else ()
             )
@@ -148,13 +148,13 @@ def _route(fleet: Fleet, setting: Setting) -> None:
     if canals := listed(
         key for track in fleet.tracks for key in track.via if key in ("suez", "panama", "kiel")
     ):
-        setting.notes.append(
+        context.notes.append(
             f"Missing distances are the shortest, by {canals}. Close a passage that was not used."
         )
 
 
-def _check_speeds(fleet: Fleet, setting: Setting) -> None:
-    spans, places = fleet.log.spans, fleet.places(setting)
+def _check_speeds(fleet: Fleet, context: Context) -> None:
+    spans, places = fleet.log.spans, fleet.places(context)
     stop, hours, lines, at_sea = (
         spans[key].to_numpy() for key in ("stop", "hours", "line", "at_sea")
     )
@@ -185,7 +185,7 @@ def _check_speeds(fleet: Fleet, setting: Setting) -> None:
     ]
     refuse_rows(fleet.log.source, faults)
     if len(fast := np.flatnonzero(fleet.nm > 1.001 * most_nm)):
-        setting.notes.append(
+        context.notes.append(
             f"Legs over the top speed: {len(fast):,}. In row {lines[fast[0]]}, {sailed(fast[0])}"
         )
 
@@ -200,10 +200,10 @@ def _check_speeds(fleet: Fleet, setting: Setting) -> None:
     )
     whole = whole & (np.diff(fleet.ship, append=-1) == 0)
     apart_nm = distance_nm(xyz[fleet.port], xyz[fleet.next_port])
-    given = setting.scenario.account.total_nm is None
+    given = context.scenario.account.total_nm is None
     if given and len(short := np.flatnonzero(whole & far_too_short(leg_nm, apart_nm))):
         first = int(short[0])
-        setting.notes.append(
+        context.notes.append(
             f"Legs far shorter than the straight line: {len(short):,}. Row "
             f"{stops['line'][first]} has "
             f"{leg_nm[first]:,.6g} nm between ports {apart_nm[first]:,.0f} apart. "

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from slowsteam.context import Context
 from slowsteam.engine.ledger import COSTS, ENGINES, PER_TONNE
 from slowsteam.errors import InputError
 from slowsteam.model.scenario import Scenario, checked
@@ -30,12 +31,11 @@ from slowsteam.studies.account.fleet import Fleet, fleet
 from slowsteam.studies.account.result import AccountResult
 from slowsteam.studies.account.speeds import SpeedStudy
 from slowsteam.studies.account.statements import Record, Statements
-from slowsteam.studies.setting import Setting
 
 _MOST_SPEED_STUDIES = 10
 # The largest engines burn about 15 t of oil an hour, or twice that of methanol.
 _MOST_T_PER_HOUR = 40
-# Places and paths do not depend on the day, but a setting needs one.
+# Places and paths do not depend on the day, but a context needs one.
 _ANY_DAY = date(2026, 1, 1)
 
 
@@ -50,39 +50,39 @@ def account(scenario: Scenario, calls: str | os.PathLike[str] | None = None) -> 
             raise InputError("is missing. Name the log of port calls.", ("account", "calls"))
         named = scenario.account.calls or ""
         path = Path(calls) if calls else scenario._origin.path(named, ("account", "calls"))
-        log, setting = _read(path, scenario)
-        ships = fleet(log, setting)
-        booked = books(ships, setting)
-        entries = Entries(ships, booked, setting)
+        log, context = _read(path, scenario)
+        ships = fleet(log, context)
+        booked = books(ships, context)
+        entries = Entries(ships, booked, context)
         legs, stays = entries.stages()
-        record = setting.provenance("account", hashlib.sha256(read_bytes(path)).hexdigest())
-        if not (setting.scenario.year or setting.scenario.date):
+        record = context.provenance("account", hashlib.sha256(read_bytes(path)).hexdigest())
+        if not (context.scenario.year or context.scenario.date):
             record["rules_date"] = None
-        record |= _totals(ships, entries, legs, stays, setting)
-        record |= _statements(ships, booked, entries, setting)
-        record |= _costs(record, ships, legs, stays, setting)
-        record |= _what_if(booked, entries, setting)
-        setting.notes += _notes(ships, booked, entries, setting)
+        record |= _totals(ships, entries, legs, stays, context)
+        record |= _statements(ships, booked, entries, context)
+        record |= _costs(record, ships, legs, stays, context)
+        record |= _what_if(booked, entries, context)
+        context.notes += _notes(ships, booked, entries, context)
         greedy = pl.col("fuel_t") > _MOST_T_PER_HOUR * pl.col("hours").clip(1)
         for row in pl.concat([own.filter(greedy)["row"] for own in (legs, stays)])[:1]:
-            setting.notes.append(f"Row {row} burns more than any ship could. Check the unit.")
-        record |= {"notes": list(dict.fromkeys(setting.notes)), "legs": legs, "calls": stays}
+            context.notes.append(f"Row {row} burns more than any ship could. Check the unit.")
+        record |= {"notes": list(dict.fromkeys(context.notes)), "legs": legs, "calls": stays}
         return AccountResult(record, entries, [*scenario._origin.files, path])
 
 
-def _read(path: Path, scenario: Scenario) -> tuple[Log, Setting]:
+def _read(path: Path, scenario: Scenario) -> tuple[Log, Context]:
     is_dated = scenario.year or scenario.date
     if path.suffix.lower() == ".json":
         log = read_plan(read_document(path, []), str(path))
-        return log, Setting(scenario if is_dated else scenario.replace(date=log.plan_date))
-    setting = Setting(scenario, None if is_dated else _ANY_DAY)
-    file = TableFile(path, scenario.tables, setting.notes)
+        return log, Context(scenario if is_dated else scenario.replace(date=log.plan_date))
+    context = Context(scenario, None if is_dated else _ANY_DAY)
+    file = TableFile(path, scenario.tables, context.notes)
     reader = ovd.read_ovd if file.fits(ovd.COLUMNS) else read_calls
-    return reader(file, scenario, setting.places, setting.fuels.names, setting.notes), setting
+    return reader(file, scenario, context.places, context.fuels.names, context.notes), context
 
 
 def _totals(
-    ships: Fleet, entries: Entries, legs: pl.DataFrame, calls: pl.DataFrame, setting: Setting
+    ships: Fleet, entries: Entries, legs: pl.DataFrame, calls: pl.DataFrame, context: Context
 ) -> Record:
     spans, burns = (
         ships.log.spans,
@@ -94,7 +94,7 @@ def _totals(
     )
     times_s = pl.Series([spans["start_s"].min(), (spans["start_s"] + 3600 * spans["hours"]).max()])
     start, end = (None, None) if ships.log.plan_date else moments(times_s)
-    record: Record = {"name": setting.scenario.name, "start": start, "end": end}
+    record: Record = {"name": context.scenario.name, "start": start, "end": end}
     record |= {
         "nm": float(ships.nm.sum()),
         "nm_estimated": float(ships.nm[~ships.nm_is_reported].sum()),
@@ -108,7 +108,7 @@ def _totals(
         record["shore_kwh"] - float(spans["shore_kwh"].fill_nan(0).sum()), 0.0
     )
     if record["shore_kwh_estimated"] > 1:
-        setting.notes.append(
+        context.notes.append(
             f"{record['shore_kwh_estimated']:,.0f} kWh of shore power are estimated from the "
             "auxiliaries, and count under FuelEU. Give shore_power_kwh to report them."
         )
@@ -122,8 +122,8 @@ def _totals(
     return record | {"fuel_t_by_type": dict(by_type.rows()), "fuel_estimated_t": estimated_t}
 
 
-def _statements(ships: Fleet, booked: Sequence[Book], entries: Entries, setting: Setting) -> Record:
-    statements = Statements(ships, entries, setting)
+def _statements(ships: Fleet, booked: Sequence[Book], entries: Entries, context: Context) -> Record:
+    statements = Statements(ships, entries, context)
     rules = [book.ledger.rules for book in booked]
     pricing = next((c for r in rules for c in r.charges if isinstance(c, FuelEu)), None)
     return {
@@ -137,10 +137,10 @@ def _statements(ships: Fleet, booked: Sequence[Book], entries: Entries, setting:
 
 
 def _costs(
-    record: Record, ships: Fleet, legs: pl.DataFrame, calls: pl.DataFrame, setting: Setting
+    record: Record, ships: Fleet, legs: pl.DataFrame, calls: pl.DataFrame, context: Context
 ) -> Record:
     """Sun et al., eq. 35: a year is the ship's cost for its days, and N times the voyages' own."""
-    options, is_plan = setting.scenario.account, bool(ships.log.plan_date)
+    options, is_plan = context.scenario.account, bool(ships.log.plan_date)
     summed = [
         "hours",
         "nm",
@@ -189,7 +189,7 @@ def _costs(
     return {key: sum(row[key] for row in rows) for key in keys} | {"ships": rows}
 
 
-def _what_if(booked: Sequence[Book], entries: Entries, setting: Setting) -> Record:
+def _what_if(booked: Sequence[Book], entries: Entries, context: Context) -> Record:
     by_class: dict[int, list[Book]] = {}
     for book in booked:
         if book.ledger.ship.consumption:
@@ -200,11 +200,11 @@ def _what_if(booked: Sequence[Book], entries: Entries, setting: Setting) -> Reco
         try:
             studies.append(SpeedStudy(own).record())
         except InputError as error:
-            setting.notes.append(
+            context.notes.append(
                 f"Other speeds are not studied for {own[0].ledger.ship.name}: {error}"
             )
     if len(busiest) > _MOST_SPEED_STUDIES:
-        setting.notes.append(
+        context.notes.append(
             f"Other speeds are studied for the {_MOST_SPEED_STUDIES} busiest classes."
         )
     first = {
@@ -213,14 +213,14 @@ def _what_if(booked: Sequence[Book], entries: Entries, setting: Setting) -> Reco
     }
     return first | {
         "speeds": studies,
-        "fuel_comparison": fuel_choice.compared(entries, setting.fuels),
+        "fuel_comparison": fuel_choice.compared(entries, context.fuels),
     }
 
 
 def _notes(
-    ships: Fleet, booked: Sequence[Book], entries: Entries, setting: Setting
+    ships: Fleet, booked: Sequence[Book], entries: Entries, context: Context
 ) -> Iterator[str]:
-    yield from idle_notes(setting.scenario, booked[-1].ledger.rules.day)
+    yield from idle_notes(context.scenario, booked[-1].ledger.rules.day)
     for book in booked:
         in_scope = np.array([kind.shares for kind in book.kinds]).any(axis=0)
         for charge, applies in zip(book.ledger.rules.charges, np.ravel(in_scope), strict=True):
@@ -233,8 +233,8 @@ def _notes(
     burnt = [entries.uses[number][1].fuel for number in entries.burns["use"].unique().sort()]
     if free := listed(fuel.name for fuel in burnt if fuel.price_usd_per_t is None):
         yield f"No cost is counted for {free}. Set price_usd_per_t under [fuels]."
-    yield from setting.fuels.notes(burnt)
-    stops, places = ships.log.stops, ships.places(setting)
+    yield from context.fuels.notes(burnt)
+    stops, places = ships.log.stops, ships.places(context)
     ends = (np.diff(ships.ship, prepend=-1) != 0) | (np.diff(ships.ship, append=-1) != 0)
     if len(cut := stops.filter(ends & (stops["purpose"] != "cargo").to_numpy())):
         yield (

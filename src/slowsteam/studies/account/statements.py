@@ -6,13 +6,13 @@ from typing import Any
 
 import polars as pl
 
+from slowsteam.context import Context
 from slowsteam.errors import at
 from slowsteam.rules import cii, fueleu
 from slowsteam.rules.fueleu import FuelEu, Lot
 from slowsteam.rules.fueleu_flexibility import Standing, Statement, check_pool, pooled
 from slowsteam.studies.account.entries import Entries
 from slowsteam.studies.account.fleet import Fleet
-from slowsteam.studies.setting import Setting
 
 Record = dict[str, Any]
 MJ_PER_KWH = 3.6
@@ -20,8 +20,8 @@ _SHIP_YEAR = ("ship", "year")
 
 
 class Statements:
-    def __init__(self, fleet: Fleet, entries: Entries, setting: Setting) -> None:
-        self._fleet, self._entries, self._setting = fleet, entries, setting
+    def __init__(self, fleet: Fleet, entries: Entries, context: Context) -> None:
+        self._fleet, self._entries, self._context = fleet, entries, context
         keys = [*_SHIP_YEAR, "use", "estimated"]
         self._burns = entries.burns.group_by(keys).agg(pl.col("tonnes").sum()).sort(keys)
 
@@ -39,7 +39,7 @@ class Statements:
         return {key: float(years[key].sum()) for key in sums} | {"years": self._named(years)}
 
     def cii(self, rated_years: set[int]) -> list[Record]:
-        burns, law = self._burns, self._setting.scenario.law
+        burns, law = self._burns, self._context.scenario.law
         co2 = self._yearly(
             burns.with_columns(co2_t=self._entries.amounts(burns, "cii_co2_t")),
             co2_t=pl.col("co2_t").sum(),
@@ -63,7 +63,7 @@ class Statements:
             scale, later = scales[ship.name, year][year], scales[ship.name, year]
             if scale is None or not row["nm"]:
                 why = cii.why_unrated(ship, year) or "it sailed no miles in a year"
-                self._setting.notes.append(f"{ship.name} has no CII rating, as {why}.")
+                self._context.notes.append(f"{ship.name} has no CII rating, as {why}.")
                 continue
             attained = scale.attained(row["co2_t"], row["nm"])
             name = self._fleet.names[row["ship"]]
@@ -84,7 +84,7 @@ class Statements:
     def fueleu(self, rule: FuelEu | None, years: list[int]) -> Record:
         """Annex IV for each ship, and then Articles 20 and 21 in their order."""
         energy, estimated = self._energy()
-        options, law = self._setting.scenario.account, self._setting.scenario.law
+        options, law = self._context.scenario.account, self._context.scenario.law
         standing = [
             Standing(s.banked_t, s.borrowed_t, s.penalty_years) for s in self._fleet.settings
         ]
@@ -159,7 +159,7 @@ class Statements:
             reported[ship, year].append(Lot(*lot).times(amount))
             in_scope[ship, year].append(Lot(*lot).times(amount_in_scope))
         energy = {key: fueleu.added(lots) for key, lots in in_scope.items()}
-        if self._setting.scenario.account.fueleu_allocation == "cleanest_first":
+        if self._context.scenario.account.fueleu_allocation == "cleanest_first":
             energy = {k: fueleu.cleanest_first(reported[k], lot.mj) for k, lot in energy.items()}
         return energy, {
             (ship, year): share for ship, year, share in self._yearly(charged).iter_rows()
@@ -176,7 +176,7 @@ class Statements:
                 with at("account", "ships", given[0], "pooled_balance_t", str(year)):
                     check_pool(before_t, after_t)
             if after_t is None:
-                self._setting.notes.append(
+                self._context.notes.append(
                     f"The pool {pool} is not formed in {year}: it needs two ships and no deficit, "
                     f"and has {len(ships)} with {sum(before_t.values()):,.1f} t."
                 )

@@ -4,19 +4,19 @@ import numpy as np
 import polars as pl
 
 from slowsteam.arrays import Floats, Ints
+from slowsteam.context import Context
 from slowsteam.frames import numbered_rows
 from slowsteam.model.voyage import ECA, OPEN_SEA, Water
 from slowsteam.readers.log import ALL_REPORTED
 from slowsteam.rules import sulphur
 from slowsteam.studies.account.fleet import Fleet
-from slowsteam.studies.setting import Setting
 
 
 class Waters:
     """How a span's hours divide among the sulphur rules of one day."""
 
-    def __init__(self, fleet: Fleet, setting: Setting) -> None:
-        self._fleet, self.setting, self.places = fleet, setting, fleet.places(setting)
+    def __init__(self, fleet: Fleet, context: Context) -> None:
+        self._fleet, self.context, self.places = fleet, context, fleet.places(context)
         self.kinds = {OPEN_SEA: 0, ECA: 1}
         self.guessed = False
         self._spans = {name: fleet.log.spans[name].to_numpy() for name in fleet.log.spans.columns}
@@ -61,12 +61,12 @@ class Waters:
         return self.kinds.setdefault(water, len(self.kinds))
 
     def _mix(self, start: int, end: int, is_long: bool, track: int, water: int) -> dict[int, float]:
-        here, there, zones = self.places[start], self.places[end], self.setting.zones
+        here, there, zones = self.places[start], self.places[end], self.context.zones
         if water >= 0:
             return {water: 1.0}
         if end < 0:
             hours = sulphur.EU_BERTH_HOURS * is_long
-            return {self._number(sulphur.at_berth(here, hours, self.setting.rules.day)): 1.0}
+            return {self._number(sulphur.at_berth(here, hours, self.context.rules.day)): 1.0}
         if track >= 0 and (line := self._fleet.tracks[track].line) is not None:
             mix, pieces = dict[int, float](), zones.pieces(line)
             for nm, kind in pieces:

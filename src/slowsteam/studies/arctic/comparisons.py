@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from slowsteam.context import Context
 from slowsteam.errors import InfeasibleError
 from slowsteam.model.voyage import Conditions
 from slowsteam.sea.track import Track
@@ -11,7 +12,6 @@ from slowsteam.studies.arctic import records
 from slowsteam.studies.arctic.planner import Plan, Planner
 from slowsteam.studies.arctic.records import Record
 from slowsteam.studies.arctic.transit import Transit, priced
-from slowsteam.studies.setting import Setting
 
 # Kavirathna et al., table 3.
 _PAPERS_KN = 12.48
@@ -36,30 +36,30 @@ def status_quo(
     return records.in_brief(planner, Plan([], sailed, float(cost_usd[0]), float(co2e_t[0])))
 
 
-def other_routes(transit: Transit, setting: Setting) -> Iterator[Record]:
+def other_routes(transit: Transit, context: Context) -> Iterator[Record]:
     """The same ship on its cheapest path and speeds, if the way without the Arctic is by Suez."""
     (start, end), ship = transit.ends, transit.ledger.ship
     if not (start and end and start.lonlat and end.lonlat and start.lonlat != end.lonlat):
         return
-    closed = setting.passages.closed_to(ship) | _ARCTIC
+    closed = context.passages.closed_to(ship) | _ARCTIC
     try:
-        if "suez" not in setting.tracks(start, end, _ARCTIC | {"panama"}, shortest=True)[0].via:
+        if "suez" not in context.tracks(start, end, _ARCTIC | {"panama"}, shortest=True)[0].via:
             return
     except InfeasibleError:
         return
     for name, shut in (("Suez", {"panama"}), ("Cape", {"suez", "panama"})):
-        tracks = setting.tracks(start, end, closed | shut, shortest="eca" not in setting.rules.keys)
+        tracks = context.tracks(start, end, closed | shut, shortest="eca" not in context.rules.keys)
         if tracks := [own for own in tracks if ("suez" in own.via) == (name == "Suez")]:
             best = min(
-                (_priced(transit, own, setting) for own in tracks), key=lambda r: r["cost_usd"]
+                (_priced(transit, own, context) for own in tracks), key=lambda r: r["cost_usd"]
             )
-            if name == "Suez" and "toll_usd" not in setting.passages.given["suez"]:
-                setting.notes.append("Suez is taken to be free. Set passages.suez.toll_usd.")
+            if name == "Suez" and "toll_usd" not in context.passages.given["suez"]:
+                context.notes.append("Suez is taken to be free. Set passages.suez.toll_usd.")
             yield {"voyage": transit.name, "route": name} | best
 
 
-def _priced(transit: Transit, track: Track, setting: Setting) -> Record:
-    ledger, ship, passages = transit.ledger, transit.ledger.ship, setting.passages
+def _priced(transit: Transit, track: Track, context: Context) -> Record:
+    ledger, ship, passages = transit.ledger, transit.ledger.ship, context.passages
     shares = transit.kinds[0].shares
     kinds = [Conditions(water, shares) for _, water in track.pieces]
     regimes = ledger.regimes([(kind, ship.speed_max_kn) for kind in kinds])

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from slowsteam.arrays import Bools, Floats, Ints, expand_ranges
+from slowsteam.context import Context
 from slowsteam.errors import InputError
 from slowsteam.model.arctic import Ice
 from slowsteam.readers.ice import read_ice
@@ -17,7 +18,6 @@ from slowsteam.sea.arctic import is_arctic
 from slowsteam.sea.sphere import to_lonlat
 from slowsteam.studies.arctic.field import Field, synthetic
 from slowsteam.studies.arctic.legs import Legs
-from slowsteam.studies.setting import Setting
 
 KEY, DAY_S = ("arctic", "ice"), 86_400
 # Steps further than this from every departure are not read.
@@ -67,27 +67,27 @@ class LegIce:
         return np.where(is_held, metres, np.nan)
 
 
-def open_field(setting: Setting, year: int) -> tuple[Field | None, list[Path]]:
+def open_field(context: Context, year: int) -> tuple[Field | None, list[Path]]:
     """The scenario's grid, if it has one, and its files."""
-    options, origin = setting.scenario.arctic.ice, setting.scenario._origin
+    options, origin = context.scenario.arctic.ice, context.scenario._origin
     if options is None:
         return None, []
     if options.synthetic:
-        setting.notes.append("The ice is synthetic, and says nothing of any real season.")
+        context.notes.append("The ice is synthetic, and says nothing of any real season.")
         return Field(synthetic(year)), []
     paths = []
     for path in (origin.path(name, KEY) for name in options.file):
         matches = [] if path.exists() else sorted(glob.glob(str(path)))  # noqa: PTH207
         paths += list(map(Path, matches)) or [path]
-    return Field(read_ice(paths, options, setting.notes)), paths
+    return Field(read_ice(paths, options, context.notes)), paths
 
 
-def leg_ice(legs: Legs, field: Field | None, setting: Setting, departures_s: Floats) -> LegIce:
-    given, options = legs.ice_m, setting.scenario.arctic.ice
+def leg_ice(legs: Legs, field: Field | None, context: Context, departures_s: Floats) -> LegIce:
+    given, options = legs.ice_m, context.scenario.arctic.ice
     wanted = np.flatnonzero(np.isnan(given))
     if field is None or options is None or not len(wanted):
         _refuse_unknown(legs, wanted)
-        setting.notes += ["arctic.ice is not used, as every leg has its ice_m."] * bool(field)
+        context.notes += ["arctic.ice is not used, as every leg has its ice_m."] * bool(field)
         return LegIce.fixed(np.nan_to_num(given), given < 0, "the legs")
     points, owner = legs.samples(wanted)
     is_south = field.is_south(points) & field.is_arctic_wide
@@ -99,7 +99,7 @@ def leg_ice(legs: Legs, field: Field | None, setting: Setting, departures_s: Flo
             KEY,
         )
     if nm := legs.nm[np.unique(owner[is_south & is_polar])].sum():
-        setting.notes.append(f"{nm:,.0f} nm of Arctic waters lie south of the grid, and are open.")
+        context.notes.append(f"{nm:,.0f} nm of Arctic waters lie south of the grid, and are open.")
     read = is_inside | is_polar & ~is_south
     spans_s = field.grid.spans_s
     around_s = (
@@ -119,7 +119,7 @@ def leg_ice(legs: Legs, field: Field | None, setting: Setting, departures_s: Flo
     if read.any():
         found, is_filled = field.metres(points[read], steps)
         with np.errstate(invalid="ignore"):
-            np.maximum.at(metres, owner[read], _averaged(found, spans_s[steps], options, setting))
+            np.maximum.at(metres, owner[read], _averaged(found, spans_s[steps], options, context))
         np.logical_or.at(filled, owner[read], is_filled)
         is_northern = to_lonlat(points[read])[:, 1] > _NORTHERN_LAT
         timed[owner[read][is_northern | (found != 0).any(axis=1)]] = np.isfinite(spans_s).all()
@@ -167,14 +167,14 @@ def _refuse_unknown(legs: Legs, wanted: Ints) -> None:
         raise InputError(problem, (*legs.key, "legs", int(wanted[0]), "ice_m"))
 
 
-def _averaged(metres: Floats, spans_s: Floats, options: Ice, setting: Setting) -> Floats:
+def _averaged(metres: Floats, spans_s: Floats, options: Ice, context: Context) -> Floats:
     """The mean over the steps whose middles lie in a window about each step's own."""
     if options.mean_days == 1 or len(spans_s) == 1:
         return metres
     middles_s, half_s = spans_s.mean(axis=1), (options.mean_days - 1) * DAY_S / 2 + _SLACK_S
     first, stop = (np.searchsorted(middles_s, middles_s + way * half_s) for way in (-1, 1))
     if (stop - first == 1).all():
-        setting.notes.append(
+        context.notes.append(
             f"No mean over {count(options.mean_days, 'day')} is taken: steps are longer."
         )
     step, other = expand_ranges(first, stop)

@@ -8,13 +8,13 @@ import numpy as np
 import shapely
 
 from slowsteam.arrays import Bools, Floats, Ints, expand_ranges
+from slowsteam.context import Context
 from slowsteam.errors import InputError, Key, at
 from slowsteam.model.arctic import ArcticVoyage
 from slowsteam.model.voyage import ECA, OPEN_SEA, Place, Water
 from slowsteam.sea import arctic
 from slowsteam.sea.sphere import along_nm, point_at, split, to_xyz
 from slowsteam.sea.zones import SeaZone, Zones, on_the_map
-from slowsteam.studies.setting import Setting
 
 # Kavirathna et al., section 3(1).
 _ON_ROUTE_NM, _OFF_ROUTE_NM = 15.0, 50.0
@@ -62,25 +62,25 @@ class Legs:
 class Outlines:
     """The ban areas and tariff zones: the scenario's, or else the built-in ones."""
 
-    def __init__(self, setting: Setting) -> None:
-        self._setting = setting
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self.ban_areas = self._named("ban_areas", arctic.ban_areas())
         self.tariff_zones = self._named("tariff_zones", arctic.tariff_zones())
 
     def cut(self, line: Floats, key: Key) -> Legs:
-        given = self._setting.scenario.arctic
+        given = self._context.scenario.arctic
         for name, own in (("ban areas", given.ban_areas), ("tariff zones", given.tariff_zones)):
             if own is None:
-                self._setting.notes.append(f"The {name} are built-in approximations.")
+                self._context.notes.append(f"The {name} are built-in approximations.")
         areas = [*self.ban_areas.values(), *self.tariff_zones.values()]
         areas += [arctic.route_area(), arctic.arctic_waters()]
-        every = [*(SeaZone("", "", area, OPEN_SEA) for area in areas), *self._setting.zones.zones]
+        every = [*(SeaZone("", "", area, OPEN_SEA) for area in areas), *self._context.zones.zones]
         _, nm, middles = Zones(every).cut(line[:-1], line[1:])
         names = _names(self.ban_areas, middles), _names(self.tariff_zones, middles)
         is_on_route = shapely.intersects_xy(arctic.route_area(), middles).tolist()
         is_polar = arctic.is_arctic(to_xyz(middles)).tolist()
         kinds = list(
-            zip(*names, self._setting.zones.water_at(middles), is_polar, is_on_route, strict=True)
+            zip(*names, self._context.zones.water_at(middles), is_polar, is_on_route, strict=True)
         )
         real = np.flatnonzero(nm > _SLIVER_NM)
         # A sliver between two boundaries goes with the piece before it.
@@ -113,7 +113,7 @@ class Outlines:
         )
         waters = [
             water.within(ECA if row.in_eca else OPEN_SEA)
-            for row, water in zip(rows, self._setting.zones.water_at(lonlat), strict=True)
+            for row, water in zip(rows, self._context.zones.water_at(lonlat), strict=True)
         ]
         middles, is_placed = to_xyz(lonlat), np.isfinite(lat)
         is_named = np.array([bool(a or z) for a, z in zip(areas, zones, strict=True)])
@@ -124,7 +124,7 @@ class Outlines:
     def _named(
         self, key: str, usual: Mapping[str, shapely.Geometry]
     ) -> dict[str, shapely.Geometry]:
-        given, areas = getattr(self._setting.scenario.arctic, key), {}
+        given, areas = getattr(self._context.scenario.arctic, key), {}
         for name, area in (given or {}).items():
             with at("arctic", key, name):
                 areas[name] = on_the_map(area)
@@ -138,11 +138,11 @@ def with_observed_speeds(legs: Legs, s: Floats) -> Legs:
     return replace(legs, status_quo_kn=3600 * legs.nm / np.maximum(np.diff(edges_s), 1))
 
 
-def end_places(voyage: ArcticVoyage, setting: Setting, key: Key) -> list[Place | None]:
+def end_places(voyage: ArcticVoyage, context: Context, key: Key) -> list[Place | None]:
     ends = []
     for name in ("origin", "destination"):
         with at(*key, name):
-            ends.append(setting.places[own] if (own := getattr(voyage, name)) else None)
+            ends.append(context.places[own] if (own := getattr(voyage, name)) else None)
     return ends
 
 

@@ -13,7 +13,7 @@ from slowsteam.rules.icebreaker import ASSUMED_RUB_PER_USD
 from slowsteam.sea.sphere import to_lonlat
 from slowsteam.studies.arctic.planner import Plan, Planner
 from slowsteam.studies.arctic.transit import Sailed, Transit
-from slowsteam.studies.plan.records import OPTIMAL_GAP
+from slowsteam.studies.result import OPTIMAL_GAP
 
 Record = dict[str, Any]
 _TONNES = ("fuel_t", "co2_t", "ch4_t", "n2o_t", "bc_t", "co2e_t", "sox_t")

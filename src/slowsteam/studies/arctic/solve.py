@@ -6,7 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from slowsteam.context import Context
 from slowsteam.errors import InfeasibleError, InputError, show
+from slowsteam.liner.checks import check_prices
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.rules import arctic_hfo
 from slowsteam.rules.fuels import GWP_BC
@@ -16,8 +18,6 @@ from slowsteam.studies.arctic.ice import day, moment_s
 from slowsteam.studies.arctic.planner import Ask, Plan, Planner
 from slowsteam.studies.arctic.result import ArcticResult
 from slowsteam.studies.arctic.transits import bans_hfo, transits, voyages_of
-from slowsteam.studies.plan.checks import check_prices
-from slowsteam.studies.setting import Setting
 from slowsteam.workers import Workers
 
 
@@ -33,8 +33,8 @@ def arctic(
         if cap is not None and not 0 < cap < math.inf:
             raise InputError(f"{show(cap)} is no cap. Use a number above 0.", (name,))
     with checked(scenario)._origin.named_in_errors(), Workers() as workers:
-        setting = _setting(scenario)
-        read = transits(setting, workers)
+        context = _context(scenario)
+        read = transits(context, workers)
         for transit in read.every:
             season.check_passable(transit)
         planner, departures_s = Planner(read.every), [own.departure_s for own in read.every]
@@ -48,12 +48,12 @@ def arctic(
 
         given = [(own.ice.metres, own.legs.nm, own.legs.status_quo_kn) for own in read.every]
         sha256 = hashlib.sha256(b"".join(part.tobytes() for own in given for part in own))
-        record = setting.provenance("arctic", max_co2e_t, max_cost_usd, sha256.hexdigest())
-        is_banned = any(bans_hfo(setting, own.ledger.ship) for own in read.every)
+        record = context.provenance("arctic", max_co2e_t, max_cost_usd, sha256.hexdigest())
+        is_banned = any(bans_hfo(context, own.ledger.ship) for own in read.every)
         for_co2e = is_capped and max_co2e_t is None
         record |= {
             "name": scenario.name,
-            "rules": setting.priced_rules() + [arctic_hfo.KEY] * is_banned,
+            "rules": context.priced_rules() + [arctic_hfo.KEY] * is_banned,
             "objective": "co2e_t" if for_co2e else "cost_usd",
             "max_co2e_t": max_co2e_t,
             "max_cost_usd": max_cost_usd,
@@ -63,17 +63,17 @@ def arctic(
         if not is_capped:
             record["front"] = records.front(planner, plans)
             record["knee"] = record["front"][knee(plans)]
-        record["status_quo"] = comparisons.status_quo(planner, read.status_quo_kn, setting.notes)
+        record["status_quo"] = comparisons.status_quo(planner, read.status_quo_kn, context.notes)
         record["other_routes"] = [
-            row for own in read.every for row in comparisons.other_routes(own, setting)
+            row for own in read.every for row in comparisons.other_routes(own, context)
         ]
-        record |= season.compared(planner, setting.notes)
-        notes = [*setting.notes, *records.notes(planner, best)]
+        record |= season.compared(planner, context.notes)
+        notes = [*context.notes, *records.notes(planner, best)]
         record["notes"] = list(dict.fromkeys(notes))
         return ArcticResult(record, read, best, [*scenario._origin.files, *read.files])
 
 
-def _setting(scenario: Scenario) -> Setting:
+def _context(scenario: Scenario) -> Context:
     if scenario.gwp.bc is None:
         scenario = scenario.replace(gwp=scenario.gwp.replace(bc=GWP_BC))
     departure = voyages_of(scenario.arctic)[0][0].departure
@@ -83,9 +83,9 @@ def _setting(scenario: Scenario) -> Setting:
         except InputError as error:
             problem = f"{error.problem} Or set year, for the rules of another."
             raise InputError(problem, ("arctic", "departure")) from None
-    setting = Setting(scenario)
-    check_prices(setting)
-    return setting
+    context = Context(scenario)
+    check_prices(context)
+    return context
 
 
 def _capped(

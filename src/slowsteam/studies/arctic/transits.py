@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slowsteam.arrays import Floats
+from slowsteam.context import Context
 from slowsteam.engine.ledger import Ledger
 from slowsteam.errors import InputError, Key
 from slowsteam.model.arctic import ArcticOptions, ArcticVoyage
@@ -18,7 +19,6 @@ from slowsteam.studies.arctic.field import Field
 from slowsteam.studies.arctic.ice import day, leg_ice, moment_s, open_field, position
 from slowsteam.studies.arctic.legs import Legs, Outlines, end_places, with_observed_speeds
 from slowsteam.studies.arctic.transit import Transit
-from slowsteam.studies.setting import Setting
 from slowsteam.workers import Workers
 
 _SHAPES = ("legs", "track", "waypoints")
@@ -46,18 +46,18 @@ def voyages_of(options: ArcticOptions) -> list[tuple[ArcticVoyage, Key]]:
     return found
 
 
-def transits(setting: Setting, workers: Workers) -> Transits:
-    options, outlines = setting.scenario.arctic, Outlines(setting)
+def transits(context: Context, workers: Workers) -> Transits:
+    options, outlines = context.scenario.arctic, Outlines(context)
     voyages, files, shaped = voyages_of(options), list[Path](), []
     for voyage, key in voyages:
-        index = _class_index(setting, voyage, key)
-        ship, ends = setting.scenario.ship_classes[index], end_places(voyage, setting, key)
+        index = _class_index(context, voyage, key)
+        ship, ends = context.scenario.ship_classes[index], end_places(voyage, context, key)
         departure_s = moment_s(voyage.departure) if voyage.departure else np.nan
-        closed = setting.passages.closed_to(ship)
+        closed = context.passages.closed_to(ship)
         if voyage.legs:
             legs = outlines.listed(voyage, key)
         elif voyage.track:
-            observed, tracks = paths.by_track(voyage, setting, workers, key)
+            observed, tracks = paths.by_track(voyage, context, workers, key)
             legs = with_observed_speeds(outlines.cut(observed.line, key), observed.s)
             seen = [
                 p or _at_sea(end)
@@ -66,46 +66,46 @@ def transits(setting: Setting, workers: Workers) -> Transits:
             ends, files = [a or b for a, b in zip(ends, seen, strict=True)], files + tracks.files
             departure_s = departure_s if voyage.departure else observed.s[0]
         elif voyage.waypoints:
-            line, places = paths.by_waypoints(voyage, ends, setting, closed, key)
+            line, places = paths.by_waypoints(voyage, ends, context, closed, key)
             legs, ends = outlines.cut(line, key), [places[0], places[-1]]
         elif ends[0] and ends[1]:
-            legs = outlines.cut(paths.by_lane(ends[0], ends[1], setting, closed, key), key)
+            legs = outlines.cut(paths.by_lane(ends[0], ends[1], context, closed, key), key)
         else:
             problem = "has no voyage. Give origin and destination, waypoints, a track or legs."
             raise InputError(problem, key)
         shaped.append((index, legs, ends, departure_s))
 
     dated = [own[-1] for own in shaped if np.isfinite(own[-1])]
-    field, grids = open_field(setting, day(dated[0]).year if dated else setting.rules.day.year)
-    ledgers, every = setting.ledgers(setting.rules), list[Transit]()
+    field, grids = open_field(context, day(dated[0]).year if dated else context.rules.day.year)
+    ledgers, every = context.ledgers(context.rules), list[Transit]()
     for (voyage, _), (index, legs, ends, departure_s) in zip(voyages, shaped, strict=True):
         departures_s = np.array([departure_s, *map(moment_s, options.other_departures)])
-        ice = leg_ice(legs, field, setting, departures_s)
+        ice = leg_ice(legs, field, context, departures_s)
         name = voyage.name or (
             f"{ends[0].name} to {ends[1].name}" if ends[0] and ends[1] else "Voyage"
         )
         name += f" {len(every) + 1}" * any(own.name == name for own in every)
         about = ledgers[index], ("ship_classes", index), options, ends, departure_s
-        every.append(Transit(name, legs, ice, *about, *_kinds(setting, legs, ledgers[index], ends)))
+        every.append(Transit(name, legs, ice, *about, *_kinds(context, legs, ledgers[index], ends)))
     speeds = [voyage.status_quo_kn for voyage, _ in voyages]
     return Transits(every, speeds, outlines, field, files + grids)
 
 
-def bans_hfo(setting: Setting, ship: ShipClass) -> bool:
-    rules = setting.scenario.rules
+def bans_hfo(context: Context, ship: ShipClass) -> bool:
+    rules = context.scenario.rules
     return (rules is None or arctic_hfo.KEY in rules) and arctic_hfo.applies(
-        ship, setting.rules.day
+        ship, context.rules.day
     )
 
 
-def _class_index(setting: Setting, voyage: ArcticVoyage, key: Key) -> int:
-    names = [ship.name for ship in setting.scenario.ship_classes]
+def _class_index(context: Context, voyage: ArcticVoyage, key: Key) -> int:
+    names = [ship.name for ship in context.scenario.ship_classes]
     if not names:
         raise InputError("is missing. Add the ship.", ("ship_classes",))
     if voyage.ship_class is None and len(names) > 1:
         raise InputError(f"is missing. Name one of {', '.join(names)}.", (*key, "ship_class"))
     index = names.index(voyage.ship_class or names[0])
-    if not setting.scenario.ship_classes[index].cost_usd_per_week:
+    if not context.scenario.ship_classes[index].cost_usd_per_week:
         problem = "is missing, so time would be free. Give it, or ownership."
         raise InputError(problem, ("ship_classes", index, "cost_usd_per_week"))
     return index
@@ -117,15 +117,15 @@ def _at_sea(point: Floats) -> Place:
 
 
 def _kinds(
-    setting: Setting, legs: Legs, ledger: Ledger, ends: list[Place | None]
+    context: Context, legs: Legs, ledger: Ledger, ends: list[Place | None]
 ) -> tuple[list[Conditions], np.ndarray]:
-    shares, by_law = setting.voyage_shares(ends, ledger.ship), np.zeros(len(legs.nm), dtype=bool)
-    if bans_hfo(setting, ledger.ship) and legs.is_arctic.any():
+    shares, by_law = context.voyage_shares(ends, ledger.ship), np.zeros(len(legs.nm), dtype=bool)
+    if bans_hfo(context, ledger.ship) and legs.is_arctic.any():
         by_law = np.logical_or.accumulate(legs.is_arctic)
-        setting.notes.append(
+        context.notes.append(
             "IMO bans carrying heavy fuel in Arctic waters, so none is burnt from there on."
         )
-    may_ban = setting.scenario.arctic.max_ban_areas != 0
+    may_ban = context.scenario.arctic.max_ban_areas != 0
     by_choice = by_law | np.array([may_ban and bool(area) for area in legs.areas])
     kinds: dict[Conditions, int] = {}
     kind = [

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import shapely
 
+from slowsteam.context import Context
 from slowsteam.errors import InputError, at, suggest
 from slowsteam.model.geography import Area
 from slowsteam.model.voyage import Water
 from slowsteam.sea import belts
 from slowsteam.sea.names import fold
 from slowsteam.sea.zones import SeaZone, built_in, on_the_map
-from slowsteam.studies.setting import Setting
 
 _NORTH_AMERICA = ("na_pacific", "na_atlantic_gulf", "na_hawaii")
 # The miles that these zones reach from their baselines, by the texts in rules/sulphur.py.
@@ -22,8 +22,8 @@ class Policy(NamedTuple):
     zone: SeaZone
 
 
-def policies(setting: Setting) -> list[Policy]:
-    given = setting.scenario.evasion
+def policies(context: Context) -> list[Policy]:
+    given = context.scenario.evasion
     widths, now_nm = sorted(set(given.widths_nm)), 0.0
     key = "coast" if given.coast else "baseline" if given.baseline else "zone"
     with at("evasion", key):
@@ -32,7 +32,7 @@ def policies(setting: Setting) -> list[Policy]:
         elif given.baseline:
             title, source = "Belt off the baseline", belts.behind(given.baseline.coordinates)
         elif given.zone:
-            title, source, known_nm = _zone(setting, given.zone)
+            title, source, known_nm = _zone(context, given.zone)
             known_nm = known_nm if given.zone_width_nm is None else given.zone_width_nm
             if not widths:
                 return [Policy(known_nm, SeaZone("", title, source, Water(given.sulphur_pct)))]
@@ -46,16 +46,16 @@ def policies(setting: Setting) -> list[Policy]:
     ]
 
 
-def _zone(setting: Setting, zone: str | Area) -> tuple[str, shapely.Geometry, float | None]:
+def _zone(context: Context, zone: str | Area) -> tuple[str, shapely.Geometry, float | None]:
     if isinstance(zone, Area):
         return "Your zone", on_the_map(zone), None
-    for own in setting.scenario.zones:
+    for own in context.scenario.zones:
         if fold(own.name) == fold(zone):
             return own.name, on_the_map(own.geometry), None
     name = "North American ECA" if fold(zone) in ("northamerica", "northamerican") else zone
     found = [z for z in built_in().values() if fold(name) in (fold(z.key), fold(z.title))]
     if not found:
-        names = ["north_american", *built_in(), *(own.name for own in setting.scenario.zones)]
+        names = ["north_american", *built_in(), *(own.name for own in context.scenario.zones)]
         raise InputError(f"{zone!r} is not a zone, nor a .geojson file. {suggest(zone, names)}")
     return found[0].title, shapely.union_all([z.area for z in found]), _WIDTHS_NM.get(found[0].key)
 

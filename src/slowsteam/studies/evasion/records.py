@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from slowsteam.arrays import Floats
+from slowsteam.context import Context
 from slowsteam.sea.sphere import to_xyz
 from slowsteam.studies.evasion import air
 from slowsteam.studies.evasion.policies import Policy
 from slowsteam.studies.evasion.ships import PER_MILE, Rates
 from slowsteam.studies.evasion.simulation import Outcome
-from slowsteam.studies.setting import Setting
 from slowsteam.studies.tracks.voyages import Observed, Tracks
 
 Record = dict[str, Any]
@@ -21,14 +21,14 @@ _TIE = 0.005
 
 
 def record(
-    setting: Setting,
+    context: Context,
     tracks: Tracks,
     rates: Sequence[Rates],
     policies: Sequence[Policy],
     free: air.Grid,
     outcomes: Sequence[Outcome],
 ) -> Record:
-    scenario, voyages = setting.scenario, tracks.voyages
+    scenario, voyages = context.scenario, tracks.voyages
     per_nm = np.array([own.per_nm for own in rates])
     first_s, last_s = min(own.s[0] for own in voyages), max(own.s[-1] for own in voyages)
     places = air.receptors(to_xyz(free.lonlat), policies[-1].zone.area)
@@ -40,9 +40,9 @@ def record(
         _policy(policy, outcome, voyages, per_nm, no_eca, ashore[2 * index + 1 :])
         for index, (policy, outcome) in enumerate(zip(policies, outcomes, strict=True))
     ]
-    return setting.provenance("evasion", tracks.sha256) | {
+    return context.provenance("evasion", tracks.sha256) | {
         "name": scenario.name,
-        "rules": setting.priced_rules(),
+        "rules": context.priced_rules(),
         "zone": policies[0].zone.title,
         "sulphur_pct": scenario.evasion.sulphur_pct,
         "since": _moment(first_s),
@@ -56,7 +56,7 @@ def record(
         ],
         "fixes": tracks.counts,
         "plume": scenario.evasion.plume.model_dump() | {"receptors": len(places)},
-        "notes": list(dict.fromkeys([*setting.notes, *_notes(rows, per_nm, tracks)])),
+        "notes": list(dict.fromkeys([*context.notes, *_notes(rows, per_nm, tracks)])),
     }
 
 

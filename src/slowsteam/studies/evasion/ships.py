@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from slowsteam.arrays import Floats
+from slowsteam.context import Context
 from slowsteam.engine.ledger import FUEL_COSTS, PER_TONNE, Ledger
 from slowsteam.errors import InputError
 from slowsteam.model.evasion import EvasionShip
@@ -13,7 +14,6 @@ from slowsteam.model.ship import ShipClass
 from slowsteam.model.voyage import OPEN_SEA, Conditions, Place, Water
 from slowsteam.readers.ais.fixes import ship_names
 from slowsteam.report.tables import count, listed
-from slowsteam.studies.setting import Setting
 from slowsteam.studies.tracks.voyages import Observed
 
 # Tan et al., table 3: TEU, and the charter rate in USD a TEU and day. It is held beyond its ends.
@@ -39,12 +39,12 @@ class Rates(NamedTuple):
 
 
 class Ships:
-    def __init__(self, setting: Setting) -> None:
-        self._setting, given = setting, setting.scenario.evasion.ships
+    def __init__(self, context: Context) -> None:
+        self._context, given = context, context.scenario.evasion.ships
         self._table = dict(zip(ship_names(list(given)), given.values(), strict=True))
         if len(self._table) < len(given):
             raise InputError("lists one ship twice. Remove one.", ("evasion", "ships"))
-        self._classes = {ship.name: i for i, ship in enumerate(setting.scenario.ship_classes)}
+        self._classes = {ship.name: i for i, ship in enumerate(context.scenario.ship_classes)}
         self._ledgers: dict[object, tuple[Ledger, str]] = {}
         self._rates: dict[object, Rates] = {}
         self._seen: dict[str, str] = {}
@@ -73,9 +73,9 @@ class Ships:
         return notes
 
     def _ledger(self, given: EvasionShip, teu: float) -> tuple[Ledger, str]:
-        setting, lone = self._setting, 0 if len(self._classes) == 1 else None
+        context, lone = self._context, 0 if len(self._classes) == 1 else None
         index = self._classes[given.ship_class] if given.ship_class else lone
-        ship = _assumed(teu) if index is None else setting.scenario.ship_classes[index]
+        ship = _assumed(teu) if index is None else context.scenario.ship_classes[index]
         changes: dict[str, Any] = given.model_dump(
             include={"cost_usd_per_week", "speed_max_kn", "scrubber"}, exclude_none=True
         )
@@ -89,14 +89,14 @@ class Ships:
             problem = "is missing or 0, so a ship would hardly move. Give the charter rate."
             raise InputError(problem, (*key, "cost_usd_per_week"))
         is_given = index is not None or {"cost_usd_per_week", "consumption"} <= set(changes)
-        return Ledger(ship, setting.fuels, setting.rules, key), "given" if is_given else "assumed"
+        return Ledger(ship, context.fuels, context.rules, key), "given" if is_given else "assumed"
 
     def _per_nm(self, ledger: Ledger, ports: Sequence[Place | None]) -> Floats:
-        ship, two, setting = ledger.ship, np.arange(2), self._setting
-        waters = Water(setting.scenario.evasion.sulphur_pct), OPEN_SEA
+        ship, two, context = ledger.ship, np.arange(2), self._context
+        waters = Water(context.scenario.evasion.sulphur_pct), OPEN_SEA
         # One name, so that a note is not given again for each size.
         named = ship if ship.name in self._classes else ship.replace(name="An assumed ship")
-        shares = setting.voyage_shares(ports, named)
+        shares = context.voyage_shares(ports, named)
         kinds = [Conditions(water, shares) for water in waters]
         time_usd = ship.cost_usd_per_week / 168
         regimes = ledger.regimes([(kind, ship.speed_max_kn) for kind in kinds])

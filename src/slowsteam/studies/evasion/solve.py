@@ -7,7 +7,9 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from slowsteam.context import Context
 from slowsteam.errors import InputError
+from slowsteam.liner.checks import check_prices
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.rules import sulphur
 from slowsteam.studies.evasion import records
@@ -16,8 +18,6 @@ from slowsteam.studies.evasion.policies import policies
 from slowsteam.studies.evasion.result import EvasionResult
 from slowsteam.studies.evasion.ships import Ships
 from slowsteam.studies.evasion.simulation import Batch, Outcome, simulate
-from slowsteam.studies.plan.checks import check_prices
-from slowsteam.studies.setting import Setting
 from slowsteam.studies.tracks.voyages import read_voyages
 from slowsteam.workers import Workers
 
@@ -40,14 +40,14 @@ def evasion(
         names = [Path(tracks)] if tracks else [scenario._origin.path(n, key) for n in given.tracks]
         if not names:
             raise InputError("is missing. Name an AIS file, a folder or a glob.", key)
-        setting = Setting(scenario)
-        if sulphur.KEY not in setting.rules.keys:
+        context = Context(scenario)
+        if sulphur.KEY not in context.rules.keys:
             raise InputError(f"leaves out {sulphur.KEY!r}, which is studied. Add it.", ("rules",))
-        check_prices(setting)
-        tried, ships = policies(setting), Ships(setting)
-        read = read_voyages(setting, names, key, workers)
+        check_prices(context)
+        tried, ships = policies(context), Ships(context)
+        read = read_voyages(context, names, key, workers)
         rates = [ships.rates(voyage) for voyage in read.voyages]
-        setting.notes += ships.notes()
+        context.notes += ships.notes()
 
         zones = [shapely.to_wkb(policy.zone.area) for policy in tried]
         sailed = [(own.line, rate.per_nm) for own, rate in zip(read.voyages, rates, strict=True)]
@@ -59,7 +59,7 @@ def evasion(
         done = list(workers.map(simulate, batches, "Trying zones"))
         free = Grid.summed([grid for grid, _ in done])
         outcomes = [_joined(parts) for parts in zip(*(own for _, own in done), strict=True)]
-        record = records.record(setting, read, rates, tried, free, outcomes)
+        record = records.record(context, read, rates, tried, free, outcomes)
         inputs = [*scenario._origin.files, *read.files]
         return EvasionResult(record, read.voyages, tried, free, outcomes, inputs)
 

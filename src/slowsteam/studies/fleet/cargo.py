@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from slowsteam.arrays import Floats, Ints
+from slowsteam.context import Context
 from slowsteam.engine.programme import Programme
 from slowsteam.errors import InfeasibleError, InputError, at
 from slowsteam.model.voyage import Place
 from slowsteam.studies.fleet.loop import Loop
-from slowsteam.studies.setting import Setting
 
 _MOVES_A_RIDE = 2
 
@@ -37,12 +37,12 @@ class Flow(NamedTuple):
 class Cargo:
     """``hours`` and ``load`` are what a weekly TEU on each route adds to a round trip and a leg."""
 
-    def __init__(self, setting: Setting, loops: Sequence[Loop]) -> None:
-        self._given, self._loops = setting.scenario.cargo, loops
+    def __init__(self, context: Context, loops: Sequence[Loop]) -> None:
+        self._given, self._loops = context.scenario.cargo, loops
         demand: dict[tuple[Place, Place], float] = defaultdict(float)
         for index, row in enumerate(self._given.demand):
             with at("cargo", "demand", index):
-                ends = setting.places[row.origin], setting.places[row.destination]
+                ends = context.places[row.origin], context.places[row.destination]
                 if ends[0] == ends[1]:
                     raise InputError(f"goes from {ends[0].name} to itself. Remove it.")
             demand[ends] += row.teu_per_week

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from slowsteam.context import Context
 from slowsteam.engine.ledger import Ledger
+from slowsteam.liner.rotation import Rotation, rotations
 from slowsteam.model.voyage import Conditions, Water
 from slowsteam.sea.track import Track
-from slowsteam.studies.plan.rotation import Rotation, rotations
-from slowsteam.studies.setting import Setting
 
 
 class Loop:
@@ -18,9 +18,9 @@ class Loop:
     by class have zeros for a class that cannot sail the service.
     """
 
-    def __init__(self, index: int, setting: Setting, ledgers: list[Ledger]) -> None:
-        self.service = service = setting.scenario.services[index]
-        self.rotations: dict[int, Rotation] = rotations(index, setting)
+    def __init__(self, index: int, context: Context, ledgers: list[Ledger]) -> None:
+        self.service = service = context.scenario.services[index]
+        self.rotations: dict[int, Rotation] = rotations(index, context)
         self.classes = list(self.rotations)
         first = self.rotations[self.classes[0]]
         self.ports, self.period_hours = first.ports, 24 * service.frequency_days

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from slowsteam.arrays import Floats, Ints
+from slowsteam.context import Context
 from slowsteam.errors import InfeasibleError
 from slowsteam.studies.fleet.cargo import Cargo, Flow
 from slowsteam.studies.fleet.loop import Loop
 from slowsteam.studies.fleet.prices import Prices
 from slowsteam.studies.fleet.sailing import Sailing
-from slowsteam.studies.setting import Setting
 
 # A free count is tried up to where one more ship saves this share of the cheapest ship's cost.
 LEAST_SAVING = 0.15
@@ -45,16 +45,16 @@ class Solved:
 
 
 class Network:
-    def __init__(self, setting: Setting) -> None:
-        self.setting, self.options = setting, setting.scenario.fleet
-        self.ships = ships = setting.scenario.ship_classes
-        self.ledgers = setting.ledgers(setting.rules)
+    def __init__(self, context: Context) -> None:
+        self.context, self.options = context, context.scenario.fleet
+        self.ships = ships = context.scenario.ship_classes
+        self.ledgers = context.ledgers(context.rules)
         self.loops = [
-            Loop(index, setting, self.ledgers) for index in range(len(setting.scenario.services))
+            Loop(index, context, self.ledgers) for index in range(len(context.scenario.services))
         ]
-        self.prices = Prices(setting, self.ledgers)
+        self.prices = Prices(context, self.ledgers)
         self.sailings = [Sailing(loop, self.ledgers, self.prices) for loop in self.loops]
-        self.cargo = Cargo(setting, self.loops)
+        self.cargo = Cargo(context, self.loops)
         for sailing in () if self.cargo.has_choice else self.sailings:
             sailing.most_gap = self.options.target_gap
         self.least = self.cargo.least()

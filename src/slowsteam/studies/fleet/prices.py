@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from slowsteam.arrays import Floats
+from slowsteam.context import Context
 from slowsteam.engine.ledger import FUEL_COSTS, Ledger, Use
 from slowsteam.errors import InputError, Key, suggest
 from slowsteam.rules.rulebook import CHARGES
-from slowsteam.studies.setting import Setting
 
 DEFAULT_SAMPLE_SIZE = 1000
 CHARGE_KEYS = tuple(charge.key for charge in CHARGES)
@@ -20,14 +20,14 @@ class Prices:
     The ledgers must already know every use that the services can make of them.
     """
 
-    def __init__(self, setting: Setting, ledgers: Sequence[Ledger]) -> None:
-        self._setting, self._given = setting, setting.scenario.uncertainty
+    def __init__(self, context: Context, ledgers: Sequence[Ledger]) -> None:
+        self._context, self._given = context, context.scenario.uncertainty
         uses = [use for ledger in ledgers for use in ledger.uses]
         means = {
-            name: setting.fuels[name].price_usd_per_t for use in uses for name in self._bought(use)
+            name: context.fuels[name].price_usd_per_t for use in uses for name in self._bought(use)
         }
         self.fuels = list(means)
-        charges = [charge for charge in setting.rules.charges if charge.price_usd_per_t is not None]
+        charges = [charge for charge in context.rules.charges if charge.price_usd_per_t is not None]
         means |= {charge.key: charge.price_usd_per_t for charge in charges}
         self.names = ["", *means]
         self.table = self._table() if self._given.draws else None
@@ -39,7 +39,7 @@ class Prices:
         self.mean = np.array([1.0, *means.values()], dtype=np.float64)
         if self.table is not None:
             drawn = ", ".join(filter(None, np.array(self.names)[~np.isnan(self.table[0])]))
-            setting.notes.append(f"The table of draws replaces the scenario's prices of {drawn}.")
+            context.notes.append(f"The table of draws replaces the scenario's prices of {drawn}.")
             self.table = np.where(np.isnan(self.table), self.mean, self.table)
             self.mean = self.table.mean(axis=0)
         self.relative_sd = np.zeros(len(self.names))
@@ -57,7 +57,7 @@ class Prices:
         for name, share in self._bought(use).items():
             parts[0, self.names.index(name)] += share
         for charge, share, rate in zip(
-            self._setting.rules.charges, use.conditions.shares, use.rates, strict=True
+            self._context.rules.charges, use.conditions.shares, use.rates, strict=True
         ):
             row, due_t = (
                 FUEL_COSTS.index(f"{charge.key}_usd"),
@@ -118,23 +118,23 @@ class Prices:
 
     def _bought(self, use: Use) -> Mapping[str, float]:
         """A blend with no price of its own costs what its components do."""
-        own = {name.casefold(): fuel for name, fuel in self._setting.scenario.fuels.items()}
+        own = {name.casefold(): fuel for name, fuel in self._context.scenario.fuels.items()}
         if use.fuel.parts and own[use.fuel.name.casefold()].price_usd_per_t is None:
             return {part.name: share for share, part in use.fuel.parts}
         return {use.fuel.name: 1.0}
 
     def _columns(self, name: str, *key: str | int) -> list[int]:
         """The price of that name, or none if it is a price that no ship pays."""
-        known = [*self._setting.fuels.names, *CHARGE_KEYS]
+        known = [*self._context.fuels.names, *CHARGE_KEYS]
         where: Key = ("uncertainty", *key)
         if name.casefold() not in map(str.casefold, known):
             raise InputError(f"{name!r} is not a fuel or a charge. {suggest(name, known)}", where)
-        for charge in self._setting.rules.charges if name not in self.names else ():
+        for charge in self._context.rules.charges if name not in self.names else ():
             if charge.key == name.casefold() and charge.price_usd_per_t is None:
                 raise InputError(f"{name!r} has no price. Set carbon.{charge.price_key}.", where)
         columns = [i for i, own in enumerate(self.names) if own.casefold() == name.casefold()]
         if not columns:
-            self._setting.notes.append(f"No ship pays {name}, so its uncertainty has no effect.")
+            self._context.notes.append(f"No ship pays {name}, so its uncertainty has no effect.")
         return columns
 
     def _table(self) -> Floats:
@@ -176,7 +176,7 @@ class Prices:
                                 ("uncertainty", *key),
                             )
                         if value and not self.relative_sd[[i, j]].all() and i != j:
-                            self._setting.notes.append(
+                            self._context.notes.append(
                                 f"{one} and {other} do not both vary, so their correlation is idle."
                             )
                         matrix[i, j] = matrix[j, i] = value

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from slowsteam.arrays import Floats
+from slowsteam.context import Context
 from slowsteam.errors import InputError
+from slowsteam.liner.checks import check_network, check_prices
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.studies.fleet import lattice
 from slowsteam.studies.fleet.evidence import Evidence, Record, interval
@@ -13,9 +15,7 @@ from slowsteam.studies.fleet.network import Network, Solved, tail_weights
 from slowsteam.studies.fleet.outcome import KEYS, Outcome
 from slowsteam.studies.fleet.result import FleetResult
 from slowsteam.studies.fleet.transport import Transport
-from slowsteam.studies.plan.checks import check_network, check_prices
-from slowsteam.studies.plan.records import OPTIMAL_GAP
-from slowsteam.studies.setting import Setting
+from slowsteam.studies.result import OPTIMAL_GAP
 from slowsteam.workers import Workers
 
 _MOST_RUNNERS_UP = 5
@@ -33,9 +33,9 @@ def fleet(
     """
     with checked(scenario)._origin.named_in_errors(), Workers(scheduler) as workers:
         _check(scenario)
-        setting = Setting(scenario)
-        check_prices(setting)
-        network = Network(setting)
+        context = Context(scenario)
+        check_prices(context)
+        network = Network(context)
         prices = network.prices.sample()
         redrawn = network.prices.redrawn
         for sailing in network.sailings:
@@ -46,9 +46,9 @@ def fleet(
         evidence, best = Evidence(network, solver, len(prices)), solved.fleets[0]
         outcome = Outcome(network, best, solved.policy, prices)
 
-        record: Record = setting.provenance("fleet") | {
+        record: Record = context.provenance("fleet") | {
             "name": scenario.name,
-            "rules": setting.priced_rules(),
+            "rules": context.priced_rules(),
         }
         record |= {"seed": scenario.uncertainty.seed, "sample_size": len(prices)}
         record |= {"fleet": evidence.named(best), "acquire": evidence.named(best - network.owned)}
@@ -72,7 +72,7 @@ def fleet(
         }
         if sensitivity:
             record["sensitivity"] = evidence.sensitivity(workers)
-        record["notes"] = list(dict.fromkeys([*setting.notes, *_notes(network, redrawn)]))
+        record["notes"] = list(dict.fromkeys([*context.notes, *_notes(network, redrawn)]))
         return FleetResult(record, outcome.total_usd, scenario._origin.files)
 
 
@@ -145,16 +145,16 @@ def _classes(network: Network, outcome: Outcome, counts: list[int]) -> list[Reco
 
 
 def _notes(network: Network, redrawn: int) -> Iterator[str]:
-    setting = network.setting
+    context = network.context
     if network.prices.is_certain:
         yield "No price is uncertain. Set relative_sd or draws under [uncertainty]."
     if redrawn:
         yield f"Draws with a negative price were drawn again ({redrawn:,}), which raises the means."
-    if network.cargo.pairs and setting.scenario.cargo.teu_per_hour is None:
+    if network.cargo.pairs and context.scenario.cargo.teu_per_hour is None:
         yield "Handling takes no time, as cargo.teu_per_hour is not set."
     for rotation in (own for loop in network.loops for own in loop.rotations.values()):
         yield from (note for charge in rotation.charges for note in charge.notes(rotation.ship))
-        if any(setting.rules.speed_zones(port, rotation.ship) for port in rotation.ports):
+        if any(context.rules.speed_zones(port, rotation.ship) for port in rotation.ports):
             yield "Speed zones and their refunds are left out of a fleet study."
         if rotation.least_rating:
             yield "least_cii_rating is left out of a fleet study."

@@ -4,20 +4,20 @@ import math
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
+from slowsteam.context import Context
 from slowsteam.engine.ledger import Ledger
 from slowsteam.errors import InfeasibleError, InputError, at
+from slowsteam.liner.rotation import Decisions, PathOption, Rotation
 from slowsteam.rules import cii
 from slowsteam.sea import passages
 from slowsteam.studies.plan.records import Sailing, cii_record
-from slowsteam.studies.plan.rotation import Decisions, Rotation, Way
-from slowsteam.studies.setting import Setting
 
 # Speeds and schedules are written rounded, and so much is no fault.
 _SLACK_HOURS, _SLACK_KN = 0.05, 0.005
 
 
 def current_sailing(
-    index: int, setting: Setting, ledgers: Mapping[str, Ledger], best: Sailing
+    index: int, context: Context, ledgers: Mapping[str, Ledger], best: Sailing
 ) -> tuple[Sailing, list[str]]:
     """A service as it is sailed today, and what is infeasible in that.
 
@@ -26,15 +26,15 @@ def current_sailing(
     service = best.rotation.service
     name = service.current_ship_class or best.rotation.ship.name
     if len(ledgers) > 1 and not (service.current_ship_class or service.ship_class):
-        setting.notes.append(f"Today's {service.name} is taken to use {name}, as planned.")
+        context.notes.append(f"Today's {service.name} is taken to use {name}, as planned.")
     ledger = ledgers[name]
     is_same = name == best.rotation.ship.name
-    rotation = best.rotation if is_same else Rotation(index, ledger.ship, setting)
+    rotation = best.rotation if is_same else Rotation(index, ledger.ship, context)
     with at("services", index, "current_avoid"):
         avoided = frozenset(key for own in service.current_avoid for key in passages.named(own))
-        ways = [_shortest(rotation, leg, avoided, setting) for leg in range(len(service.calls))]
+        ways = [_shortest(rotation, leg, avoided, context) for leg in range(len(service.calls))]
     if avoided and any(call.nm for call in service.calls):
-        setting.notes.append(f"current_avoid misses {service.name}'s legs that are given as nm.")
+        context.notes.append(f"current_avoid misses {service.name}'s legs that are given as nm.")
     ships = service.current_ships or service.ships
     given_kn = [call.current_leg_kn or service.current_speed_kn for call in service.calls]
     held_hours = rotation.port_hours + sum(map(_delay_hours, ways))
@@ -44,7 +44,7 @@ def current_sailing(
         ships = math.ceil((held_hours + known_hours - _SLACK_HOURS) / period_hours)
     elif ships is None:
         ships = best.ships
-        setting.notes.append(f"Today's {service.name} is taken to have {ships} ships, as planned.")
+        context.notes.append(f"Today's {service.name} is taken to have {ships} ships, as planned.")
 
     if service._has_schedule:
         leg_kn, waiting = _scheduled(rotation, ways, ships * period_hours, index)
@@ -56,18 +56,20 @@ def current_sailing(
     return sailing, list(_problems(sailing, leg_kn))
 
 
-def _delay_hours(way: Way) -> float:
+def _delay_hours(way: PathOption) -> float:
     return sum(transit.delay_hours for transit in way.transits)
 
 
-def _shortest(rotation: Rotation, leg: int, avoided: frozenset[str], setting: Setting) -> Way:
+def _shortest(
+    rotation: Rotation, leg: int, avoided: frozenset[str], context: Context
+) -> PathOption:
     way = min(rotation.ways[leg], key=lambda own: own.track.nm)
     if avoided.isdisjoint(way.track.via):
         return way
     start, end = rotation.ports[leg], rotation.ports[rotation.after(leg)]
     if way.track.line is not None:
         try:
-            (track,) = setting.tracks(start, end, rotation.closed | avoided, shortest=True)
+            (track,) = context.tracks(start, end, rotation.closed | avoided, shortest=True)
         except InfeasibleError as error:
             raise InputError(f"{error} Avoid less.") from None
         return rotation.way(track, leg)
@@ -79,7 +81,7 @@ def _shortest(rotation: Rotation, leg: int, avoided: frozenset[str], setting: Se
 def _steady(
     rotation: Rotation,
     ledger: Ledger,
-    ways: list[Way],
+    ways: list[PathOption],
     given_kn: list[float | None],
     spare_hours: float,
 ) -> tuple[list[float], list[float]]:
@@ -96,7 +98,7 @@ def _steady(
 
 
 def _scheduled(
-    rotation: Rotation, ways: list[Way], round_hours: float, index: int
+    rotation: Rotation, ways: list[PathOption], round_hours: float, index: int
 ) -> tuple[list[float], list[float]]:
     """Each leg at the speed that arrives on time, or at the least speed with a wait."""
     calls, leg_kn, waiting = rotation.service.calls, [], [0.0] * len(ways)

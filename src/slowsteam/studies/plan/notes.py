@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from slowsteam.context import Context, far_too_short
 from slowsteam.engine.curves import engine_load
 from slowsteam.engine.ledger import Ledger
 from slowsteam.report.tables import listed
@@ -12,24 +13,23 @@ from slowsteam.sea import passages
 from slowsteam.sea.sphere import distance_nm, to_xyz
 from slowsteam.sea.zones import Zones
 from slowsteam.studies.plan.records import Sailing
-from slowsteam.studies.setting import Setting, far_too_short
 
 _WORTH_TELLING_NM = 50
 
 
 def assumptions(
-    setting: Setting, sailings: Sequence[Sailing], ledgers: Sequence[Ledger]
+    context: Context, sailings: Sequence[Sailing], ledgers: Sequence[Ledger]
 ) -> list[str]:
     return [
-        *_of_ships(setting, sailings, ledgers),
-        *_of_ports(setting, sailings),
-        *_of_passages(setting, sailings),
-        *_of_legs(setting, sailings),
+        *_of_ships(context, sailings, ledgers),
+        *_of_ports(context, sailings),
+        *_of_passages(context, sailings),
+        *_of_legs(context, sailings),
     ]
 
 
 def _of_ships(
-    setting: Setting, sailings: Sequence[Sailing], ledgers: Sequence[Ledger]
+    context: Context, sailings: Sequence[Sailing], ledgers: Sequence[Ledger]
 ) -> Iterator[str]:
     for ledger in ledgers:
         ship = ledger.ship
@@ -38,12 +38,12 @@ def _of_ships(
         own = [sailing for sailing in sailings if sailing.rotation.ship is ship]
         for sailing in own:
             yield from (note for charge in sailing.rotation.charges for note in charge.notes(ship))
-        if cii.KEY in (setting.scenario.rules or ()) and (
-            why := cii.why_unrated(ship, setting.rules.day.year)
+        if cii.KEY in (context.scenario.rules or ()) and (
+            why := cii.why_unrated(ship, context.rules.day.year)
         ):
             yield f"{ship.name} has no CII rating, as {why}."
-        fuel = setting.fuels[ship.fuel]
-        if not ship.scrubber and (fuel.sulphur_pct or 0) > setting.rules.global_sulphur_pct:
+        fuel = context.fuels[ship.fuel]
+        if not ship.scrubber and (fuel.sulphur_pct or 0) > context.rules.global_sulphur_pct:
             yield f"{ship.name} has no scrubber, so it burns no {fuel.name} under the global cap."
         speeds = [row.nm / row.hours for sailing in own for row in sailing.rows if row.nm]
         if speeds and (load := engine_load(ship.consumption, max(speeds))) > 1.005:
@@ -64,16 +64,16 @@ def _of_ships(
                 )
 
 
-def _of_ports(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
+def _of_ports(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
     ports = [
         (port, sailing.rotation.ship) for sailing in sailings for port in sailing.rotation.ports
     ]
     if assumed := listed(
-        p.name for p, ship in ports if p.speed_zones is None and setting.rules.speed_zones(p, ship)
+        p.name for p, ship in ports if p.speed_zones is None and context.rules.speed_zones(p, ship)
     ):
         yield f"Speed-zone refunds at {assumed} are assumed values. Set your own under [ports]."
     stateless = listed(port.name for port, _ in ports if not (port.country or port.is_at_sea))
-    if stateless and any(charge.since for charge in setting.rules.charges):
+    if stateless and any(charge.since for charge in context.rules.charges):
         yield f"No country is known for {stateless}, which counts as outside the EEA and the UK."
     all_open = listed(
         f"{rotation.ports[i].name} to {rotation.ports[rotation.after(i)].name}"
@@ -82,43 +82,43 @@ def _of_ports(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
         if call.nm and call.eca_nm is None
         if rotation.ports[i].water.in_eca or rotation.ports[rotation.after(i)].water.in_eca
     )
-    if all_open and sulphur.KEY in setting.rules.keys:
+    if all_open and sulphur.KEY in context.rules.keys:
         yield f"nm without eca_nm counts as open sea, though a port is in an ECA: {all_open}."
-    if setting.places.unused:
-        yield f"No service calls at {listed(sorted(setting.places.unused))}, listed under [ports]."
+    if context.places.unused:
+        yield f"No service calls at {listed(sorted(context.places.unused))}, listed under [ports]."
 
 
-def _of_passages(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
+def _of_passages(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
     used = [(k, s.rotation.ship) for s in sailings for way in s.decided.ways for k in way.track.via]
     if free := listed(
         passages.title(key)
         for key, _ in used
-        if key in passages.CANALS and "toll_usd" not in setting.passages.given[key]
+        if key in passages.CANALS and "toll_usd" not in context.passages.given[key]
     ):
         yield f"No toll is counted for the {free}. Tolls are zero until set under [passages]."
     for key, ship in used:
-        if setting.passages.is_unchecked(key, ship):
+        if context.passages.is_unchecked(key, ship):
             yield (
                 f"{ship.name} is taken to fit this passage: {passages.title(key)}. "
                 "Give its capacity_teu and its dimensions to check."
             )
 
 
-def _of_legs(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
-    if setting.scenario.cargo.demand or any(s.mixed_classes for s in setting.scenario.services):
+def _of_legs(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
+    if context.scenario.cargo.demand or any(s.mixed_classes for s in context.scenario.services):
         yield "Cargo and mixed_classes are for fleet studies, and have no effect on a plan."
-    usual = setting.passages.closed_to(None)
+    usual = context.passages.closed_to(None)
     blind, lines = [], []
     for sailing in sailings:
         rotation = sailing.rotation
-        too_small = setting.passages.closed_to(rotation.ship) - usual
+        too_small = context.passages.closed_to(rotation.ship) - usual
         for leg, way in enumerate(sailing.decided.ways):
             start, end = rotation.ports[leg], rotation.ports[rotation.after(leg)]
             name, nm = f"{start.name} to {end.name}", way.track.nm
             if way.track.line is not None:
                 lines += [way.track.line, rotation.ways[leg][0].track.line]
                 (open_to_all,) = (
-                    setting.tracks(start, end, usual, shortest=True) if too_small else [way.track]
+                    context.tracks(start, end, usual, shortest=True) if too_small else [way.track]
                 )
                 barred = listed(
                     map(passages.title, sorted(too_small.intersection(open_to_all.via)))
@@ -141,9 +141,9 @@ def _of_legs(setting: Setting, sailings: Sequence[Sailing]) -> Iterator[str]:
                         f"{name} is given as {nm:,.6g} nm, but they lie {apart_nm:,.0f} apart. "
                         "Check the miles."
                     )
-    if blind and setting.scenario.passages:
+    if blind and context.scenario.passages:
         yield f"Closures and tolls miss legs given as nm: {listed(blind)}. Give paths with via."
-    for zone in setting.zones.only(built_in=False).zones if lines else ():
+    for zone in context.zones.only(built_in=False).zones if lines else ():
         if not any(
             Zones([zone]).inside_nm(line[:-1], line[1:]).any() for line in lines if line is not None
         ):

@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from slowsteam.arrays import Floats
+from slowsteam.context import Context
 from slowsteam.engine.ledger import QUANTITIES, Ledger
+from slowsteam.liner.rotation import Decisions, Rotation, Row
 from slowsteam.model.service import Service
 from slowsteam.model.voyage import Water
 from slowsteam.rules import cii
-from slowsteam.studies.plan.rotation import Decisions, Rotation, Row
-from slowsteam.studies.setting import Setting
+from slowsteam.studies.result import OPTIMAL_GAP
 
 Record = dict[str, Any]
-OPTIMAL_GAP = 1e-7
 
 
 class Sailing:
@@ -34,7 +34,7 @@ class Sailing:
 
 
 def network_record(
-    setting: Setting,
+    context: Context,
     sailings: Sequence[Sailing],
     bound_usd: float,
     ledgers: Sequence[Ledger],
@@ -46,8 +46,8 @@ def network_record(
     for sailing in sailings:
         fuel_t.update({name: t * sailing.trips_per_week for name, t in sailing.bill.fuel_t.items()})
     return {
-        "name": setting.scenario.name,
-        "rules": applied_rules(setting, sailings),
+        "name": context.scenario.name,
+        "rules": applied_rules(context, sailings),
         "optimal": gap <= OPTIMAL_GAP,
         "total_usd": total_usd,
         "bound_usd": bound_usd,
@@ -69,12 +69,12 @@ def network_record(
     }
 
 
-def applied_rules(setting: Setting, sailings: Sequence[Sailing]) -> list[str]:
+def applied_rules(context: Context, sailings: Sequence[Sailing]) -> list[str]:
     """The rules in force, less the charges that have no price or reach no service."""
     acting = {c.key for sailing in sailings for c in sailing.rotation.charges if c.is_priced}
-    idle = {charge.key for charge in setting.rules.charges} - acting
+    idle = {charge.key for charge in context.rules.charges} - acting
     idle |= set() if any(sailing.rotation.cii_scale for sailing in sailings) else {cii.KEY}
-    return [key for key in setting.rules.keys if key not in idle]
+    return [key for key in context.rules.keys if key not in idle]
 
 
 def _quantities(values: Floats) -> Record:

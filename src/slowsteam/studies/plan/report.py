@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 from slowsteam.arrays import Floats
+from slowsteam.context import Context
 from slowsteam.report import charts, geojson
 from slowsteam.report.charts import Figure
 from slowsteam.report.map import MapPort
@@ -16,18 +17,17 @@ from slowsteam.sea.sphere import split
 from slowsteam.studies.plan import tables, wording
 from slowsteam.studies.plan.records import Record, Sailing
 from slowsteam.studies.plan.savings import CAUSES
-from slowsteam.studies.setting import Setting
 
 _MOST_BARS, _MOST_UNFOLDED = 30, 4
 
 # A stretch's row and line; or, with no speed, the shortest path of a leg that leaves it.
 _Drawn = tuple[Record, Floats]
-_Plan = tuple[Record, Sequence[Sailing], Setting]
+_Plan = tuple[Record, Sequence[Sailing], Context]
 
 
-def files(record: Record, sailings: Sequence[Sailing], setting: Setting) -> dict[str, bytes]:
+def files(record: Record, sailings: Sequence[Sailing], context: Context) -> dict[str, bytes]:
     lines, ports = _on_the_map(record, sailings)
-    assumed = [*wording.inputs(record, setting), *record["notes"]]
+    assumed = [*wording.inputs(record, context), *record["notes"]]
     statements = [
         f"{wording.headline(record)}.",
         wording.proof(record),
@@ -37,7 +37,7 @@ def files(record: Record, sailings: Sequence[Sailing], setting: Setting) -> dict
         f"Made by slowsteam {record['version']} from input {record['input_sha256']}.",
     ]
     written = {
-        "report.html": _page(record, lines, ports, setting, assumed),
+        "report.html": _page(record, lines, ports, context, assumed),
         "result.xlsx": workbook(tables.sheets(record, statements)),
     }
     if lines:
@@ -93,14 +93,14 @@ def _map_line(row: Record, line: Floats) -> MapLine:
 
 
 def _page(
-    record: Record, lines: list[_Drawn], ports: list[MapPort], setting: Setting, assumed: list[str]
+    record: Record, lines: list[_Drawn], ports: list[MapPort], context: Context, assumed: list[str]
 ) -> bytes:
     services = record["services"]
     points = [*wording.choices(record), *wording.fleet(record)]
     sections = [Section("The decision", [tables.decision(record), points])]
     if lines:
         drawn = [_map_line(row, line) for row, line in lines]
-        figure = sea_map(drawn, ports, setting.zones, "Chosen path", "Shortest path")
+        figure = sea_map(drawn, ports, context.zones, "Chosen path", "Shortest path")
         hint = "Scroll to zoom, drag to move, and point at a path for its speed and fuel."
         undrawn = len(tables.legs(services)) - len(
             {(r["service"], r.get("leg")) for r, _ in lines if "leg" in r}
@@ -122,7 +122,7 @@ def _page(
     sections.append(Section("Services", [_service(service, folded) for service in services]))
     sections.append(Section("Assumptions", [assumed]))
 
-    charges_usd = sum(record[f"{charge.key}_usd"] for charge in setting.rules.charges)
+    charges_usd = sum(record[f"{charge.key}_usd"] for charge in context.rules.charges)
     todays = [record["current"]] if "current" in record else []
     tiles = [
         *[Tile(f"USD {today['saved_usd']:,.0f}", "saved a week") for today in todays],

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from slowsteam.context import Context
 from slowsteam.report.tables import Table, plain_text
 from slowsteam.studies.plan import tables, wording
 from slowsteam.studies.plan.records import Record, Sailing
 from slowsteam.studies.result import Result, frame
-from slowsteam.studies.setting import Setting
 
 if TYPE_CHECKING:
     import polars as pl
@@ -16,9 +16,9 @@ if TYPE_CHECKING:
 class PlanResult(Result):
     """The network and its services are given by the week; legs and calls by the round trip."""
 
-    def __init__(self, record: Record, sailings: Sequence[Sailing], setting: Setting) -> None:
-        super().__init__(record, setting.scenario._origin.files)
-        self._drawn = record, sailings, setting
+    def __init__(self, record: Record, sailings: Sequence[Sailing], context: Context) -> None:
+        super().__init__(record, context.scenario._origin.files)
+        self._drawn = record, sailings, context
 
     @property
     def total_usd(self) -> float:

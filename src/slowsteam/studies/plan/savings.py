@@ -5,13 +5,13 @@ import itertools
 from collections import Counter
 from collections.abc import Sequence
 
+from slowsteam.context import Context
 from slowsteam.engine.ledger import QUANTITIES, Ledger
+from slowsteam.liner.lagrangian import SLACK_HOURS
+from slowsteam.liner.round_trip import Trips
 from slowsteam.rules import speed_zones
 from slowsteam.studies.plan.current import current_sailing
 from slowsteam.studies.plan.records import Record, Sailing, service_record, weekly
-from slowsteam.studies.plan.search import SLACK_HOURS
-from slowsteam.studies.plan.trips import Trips
-from slowsteam.studies.setting import Setting
 
 CAUSES = {
     "speeds": "Speeds",
@@ -23,15 +23,15 @@ _TONNES = ("fuel_t", "co2_t", "sox_t")
 SAVED = ("saved_usd", *(f"saved_{key}" for key in _TONNES))
 
 
-def current_record(setting: Setting, best: Sequence[Sailing], ledgers: Sequence[Ledger]) -> Record:
+def current_record(context: Context, best: Sequence[Sailing], ledgers: Sequence[Ledger]) -> Record:
     by_name = {ledger.ship.name: ledger for ledger in ledgers}
-    blind = setting.ledgers(setting.rules.ignoring([speed_zones.KEY]))
+    blind = context.ledgers(context.rules.ignoring([speed_zones.KEY]))
     sailings, services, problems = [], list[Record](), []
     used: Counter[str] = Counter()
     for index, planned in enumerate(best):
         sailing, faults, steps = planned, list[str](), [planned] * (len(CAUSES) + 1)
         if planned.rotation.service._has_current:
-            sailing, faults = current_sailing(index, setting, by_name, planned)
+            sailing, faults = current_sailing(index, context, by_name, planned)
             number = list(by_name).index(sailing.rotation.ship.name)
             steps = [*_steps(sailing, ledgers[number], blind[number]), planned]
             used[sailing.rotation.ship.name] += sailing.ships
@@ -45,7 +45,7 @@ def current_record(setting: Setting, best: Sequence[Sailing], ledgers: Sequence[
         problems += faults
 
     if unsaid := sum(not own.rotation.service._has_current for own in best):
-        setting.notes.append(
+        context.notes.append(
             f"Nothing is said of how {unsaid} of {len(best)} services sail today. "
             "They count as planned, and save nothing."
         )

@@ -4,20 +4,20 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from slowsteam.context import Context
 from slowsteam.engine.ledger import Ledger
 from slowsteam.errors import InfeasibleError
+from slowsteam.liner.allocation import allocate
+from slowsteam.liner.checks import check_network, check_prices, check_ratings
+from slowsteam.liner.deployment import Deployment, Sizing
+from slowsteam.liner.rotation import Rotation, rotations
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.rules import cii
 from slowsteam.rules.rulebook import TITLES
-from slowsteam.studies.plan.allocation import allocate
-from slowsteam.studies.plan.checks import check_network, check_prices, check_ratings
-from slowsteam.studies.plan.deployment import Deployment, Sizing
 from slowsteam.studies.plan.notes import assumptions
 from slowsteam.studies.plan.records import Sailing, network_record
 from slowsteam.studies.plan.result import PlanResult
-from slowsteam.studies.plan.rotation import Rotation, rotations
 from slowsteam.studies.plan.savings import current_record
-from slowsteam.studies.setting import Setting
 
 # For each service, its rotation by each class that may sail it.
 _Network = list[dict[int, Rotation]]
@@ -32,11 +32,11 @@ def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
     """
     with checked(scenario)._origin.named_in_errors():
         check_network(scenario)
-        setting = Setting(scenario)
-        check_prices(setting)
-        check_ratings(setting)
-        ledgers = setting.ledgers(setting.rules)
-        network = [rotations(index, setting) for index in range(len(scenario.services))]
+        context = Context(scenario)
+        check_prices(context)
+        check_ratings(context)
+        ledgers = context.ledgers(context.rules)
+        network = [rotations(index, context) for index in range(len(scenario.services))]
         available = [
             math.inf if s.available is None else s.available for s in scenario.ship_classes
         ]
@@ -59,18 +59,18 @@ def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
             )
             savings.append(None if limit == math.inf else max(0.0, saving))
 
-        record = setting.provenance("plan") | network_record(
-            setting, sailings, best.bound_usd, ledgers, savings
+        record = context.provenance("plan") | network_record(
+            context, sailings, best.bound_usd, ledgers, savings
         )
         if any(service._has_current for service in scenario.services):
-            record["current"] = current_record(setting, sailings, ledgers)
+            record["current"] = current_record(context, sailings, ledgers)
         if ignoring:
             keys = [key for key in record["rules"] if key != cii.KEY]
-            record["ignoring"] = _ignoring(setting, keys, network, available, ledgers, total_usd)
+            record["ignoring"] = _ignoring(context, keys, network, available, ledgers, total_usd)
         record["notes"] = list(
-            dict.fromkeys(setting.notes + assumptions(setting, sailings, ledgers))
+            dict.fromkeys(context.notes + assumptions(context, sailings, ledgers))
         )
-        return PlanResult(record, sailings, setting)
+        return PlanResult(record, sailings, context)
 
 
 def _sizings(network: _Network, ledgers: Sequence[Ledger]) -> list[list[Sizing]]:
@@ -86,7 +86,7 @@ def _sailing(own: Deployment, ledgers: Sequence[Ledger]) -> Sailing:
 
 
 def _ignoring(
-    setting: Setting,
+    context: Context,
     keys: list[str],
     network: _Network,
     available: Sequence[float],
@@ -97,7 +97,7 @@ def _ignoring(
     ignored = {key: [key] for key in keys} | ({"all": list(keys)} if len(keys) > 1 else {})
     records = []
     for name, rules in ignored.items():
-        blind = setting.ledgers(setting.rules.ignoring(rules))
+        blind = context.ledgers(context.rules.ignoring(rules))
         allocation = allocate(_sizings(network, blind), available)
         if allocation is None:
             continue  # On other fuel, a least CII rating may be out of reach.

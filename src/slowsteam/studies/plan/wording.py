@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from slowsteam.context import Context
 from slowsteam.report.tables import count, listed
 from slowsteam.rules.rulebook import TITLES
 from slowsteam.sea import passages
 from slowsteam.studies.plan.records import Record
-from slowsteam.studies.setting import Setting
 
 _MOST_DETOURS = 3
 
@@ -80,19 +80,19 @@ def choices(record: Record) -> Iterator[str]:
         )
 
 
-def inputs(record: Record, setting: Setting) -> Iterator[str]:
+def inputs(record: Record, context: Context) -> Iterator[str]:
     rules = ", ".join(TITLES[key] for key in record["rules"]) or "none"
     yield f"Rules applied, as on {record['rules_date']}: {rules}."
     prices = [
-        f"{name} {setting.fuels[name].price_usd_per_t:,.6g}" for name in record["fuel_t_by_type"]
+        f"{name} {context.fuels[name].price_usd_per_t:,.6g}" for name in record["fuel_t_by_type"]
     ]
     prices += [
         f"{charge.title} {charge.price_usd_per_t:,.6g}"
-        for charge in setting.rules.charges
+        for charge in context.rules.charges
         if charge.price_usd_per_t is not None
     ]
     yield f"Prices in USD a tonne: {'; '.join(prices)}."
-    for ship in setting.scenario.ship_classes:
+    for ship in context.scenario.ship_classes:
         scrubber = ", with a scrubber" if ship.scrubber else ""
         yield (
             f"{ship.name}: USD {ship.cost_usd_per_week:,.0f} a week, "

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slowsteam.arrays import Floats
+from slowsteam.context import Context
 from slowsteam.errors import InputError, Key, at
 from slowsteam.model.ais import AisOptions
 from slowsteam.model.voyage import Place
@@ -19,7 +20,6 @@ from slowsteam.readers.ais.layout import Layout, layout_of
 from slowsteam.readers.ais.streams import find_streams
 from slowsteam.sea.ports import KnownPort, gazetteer
 from slowsteam.sea.sphere import along_nm, angle, distance_nm, to_xyz
-from slowsteam.studies.setting import Setting
 from slowsteam.studies.tracks import spill
 from slowsteam.studies.tracks.cleaning import Fixes, cleaned
 from slowsteam.studies.tracks.cutting import cut
@@ -81,13 +81,13 @@ class _Lot(NamedTuple):
     ends: tuple[Place | None, Place | None]
 
 
-def read_voyages(setting: Setting, names: Sequence[Path], key: Key, workers: Workers) -> Tracks:
-    scenario, options = setting.scenario, setting.scenario.ais
-    ends = _end(setting, "origin"), _end(setting, "destination")
+def read_voyages(context: Context, names: Sequence[Path], key: Key, workers: Workers) -> Tracks:
+    scenario, options = context.scenario, context.scenario.ais
+    ends = _end(context, "origin"), _end(context, "destination")
     layouts = [
-        layout_of(own, options, scenario.tables) for own in find_streams(names, setting.notes)
+        layout_of(own, options, scenario.tables) for own in find_streams(names, context.notes)
     ]
-    setting.notes += [
+    context.notes += [
         f"Positions in {layout.stream} are raw AIS units, and are read as 600,000 to a degree."
         for layout in layouts
         if layout.units_per_knot != 1
@@ -107,7 +107,7 @@ def read_voyages(setting: Setting, names: Sequence[Path], key: Key, workers: Wor
         spilled = list(workers.map(spill.spill, parts, "Reading fixes"))
         for own in spilled:
             tally.add(own.tally)
-            setting.notes += own.notes
+            context.notes += own.notes
         unwanted = _of_other_types(tally, options, layouts)
         lots = [_Lot(own, options, unwanted, ends) for own in spill.partitions(spilled)]
         for found, counts in workers.map(_voyages, lots, "Cutting voyages"):
@@ -129,9 +129,9 @@ def read_voyages(setting: Setting, names: Sequence[Path], key: Key, workers: Wor
     return Tracks(voyages, record, sha256.hexdigest(), [own.stream.path for own in layouts])
 
 
-def _end(setting: Setting, key: str) -> Place | None:
+def _end(context: Context, key: str) -> Place | None:
     with at("ais", key):
-        place = setting.places[name] if (name := getattr(setting.scenario.ais, key)) else None
+        place = context.places[name] if (name := getattr(context.scenario.ais, key)) else None
         if place and place.lonlat is None:
             raise InputError(f"{name!r} has no position. Give it lat and lon under [ports].")
     return place

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slowsteam.arrays import Floats
-from slowsteam.studies.plan.deployment import Deployment, Sizing
+from slowsteam.liner.deployment import Deployment, Sizing
 
 # Of two equal plans, the one with fewer ships wins.
 _TIE_USD_PER_SHIP = 1e-6

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from slowsteam.engine.ledger import Ledger
-from slowsteam.studies.plan.rated import RatedTrips
-from slowsteam.studies.plan.rotation import Decisions, Rotation
-from slowsteam.studies.plan.search import SLACK_HOURS
-from slowsteam.studies.plan.trips import Trips
+from slowsteam.liner.cii_constraint import RatedTrips
+from slowsteam.liner.lagrangian import SLACK_HOURS
+from slowsteam.liner.rotation import Decisions, Rotation
+from slowsteam.liner.round_trip import Trips
 
 HOURS_A_WEEK = 168.0
 # No liner's round trip lasts so long, and a ship with no auxiliaries could crawl for ever.

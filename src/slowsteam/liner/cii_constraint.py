@@ -11,9 +11,9 @@ import math
 from typing import NamedTuple
 
 from slowsteam.engine.ledger import Ledger
-from slowsteam.studies.plan.rotation import Decisions, Rotation
-from slowsteam.studies.plan.search import SLACK_HOURS
-from slowsteam.studies.plan.trips import Trips
+from slowsteam.liner.lagrangian import SLACK_HOURS
+from slowsteam.liner.rotation import Decisions, Rotation
+from slowsteam.liner.round_trip import Trips
 
 # At this price of CO2 nothing else matters.
 _UTMOST_USD_PER_T = 1e9

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from slowsteam.sea.router import Router
 
 
-class Setting:
+class Context:
     """``day`` stands in for the scenario's own, for a study that spans several."""
 
     def __init__(self, scenario: Scenario, day: date | None = None) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slowsteam.context import Context
 from slowsteam.errors import InfeasibleError, InputError, at
 from slowsteam.model.geography import SpeedZone
 from slowsteam.model.service import Call, LegPath, Service
@@ -16,7 +17,6 @@ from slowsteam.model.voyage import ECA, OPEN_SEA, Conditions, Place, Stops, Voya
 from slowsteam.rules import cii, sulphur
 from slowsteam.sea import passages
 from slowsteam.sea.track import Track
-from slowsteam.studies.setting import Setting
 
 # Conditions, and the top speed under them.
 Regime = tuple[Conditions, float]
@@ -31,7 +31,7 @@ class Transit(NamedTuple):
     held: Conditions
 
 
-class Way(NamedTuple):
+class PathOption(NamedTuple):
     """A candidate path, with the passages that have a toll or a delay."""
 
     track: Track
@@ -50,7 +50,7 @@ class Decisions:
 
     zones: Sequence[SpeedZone | None]
     waiting_hours: Sequence[float]
-    ways: Sequence[Way]
+    ways: Sequence[PathOption]
     speed_kn: dict[Regime, float]
     # One speed for each leg, in place of those.
     leg_kn: Sequence[float] = ()
@@ -70,27 +70,27 @@ class Row(NamedTuple):
 
 
 class Rotation:
-    def __init__(self, index: int, ship: ShipClass, setting: Setting) -> None:
-        self.service: Service = setting.scenario.services[index]
-        self.ship, self._setting = ship, setting
+    def __init__(self, index: int, ship: ShipClass, context: Context) -> None:
+        self.service: Service = context.scenario.services[index]
+        self.ship, self._context = ship, context
         calls = self.service.calls
         self.ports: list[Place] = []
         for number, call in enumerate(calls):
             with at("services", index, "calls", number, "port"):
-                self.ports.append(setting.places[call.port])
-        self.closed = setting.passages.closed_to(ship)
-        self._costly = setting.passages.costly_for(ship)
-        shares = setting.rules.shares(Stops.loop(self.ports), ship)
+                self.ports.append(context.places[call.port])
+        self.closed = context.passages.closed_to(ship)
+        self._costly = context.passages.costly_for(ship)
+        shares = context.rules.shares(Stops.loop(self.ports), ship)
         stay_shares, self.leg_shares = (list(map(tuple, part.tolist())) for part in shares)
         in_scope = np.ravel(np.vstack(shares).any(axis=0))
-        self.charges = list(itertools.compress(setting.rules.charges, in_scope))
+        self.charges = list(itertools.compress(context.rules.charges, in_scope))
         self.cii_scale = (
-            cii.scale(ship, setting.rules.day.year, setting.scenario.law)
-            if cii.KEY in setting.rules.keys
+            cii.scale(ship, context.rules.day.year, context.scenario.law)
+            if cii.KEY in context.rules.keys
             else None
         )
-        self.least_rating = self.service.least_cii_rating or setting.scenario.plan.least_cii_rating
-        day = setting.rules.day
+        self.least_rating = self.service.least_cii_rating or context.scenario.plan.least_cii_rating
+        day = context.rules.day
         self.stays, self.waits = (
             [
                 Conditions(sulphur.at_berth(port, max(call.hours, least), day), shares, True)
@@ -99,10 +99,10 @@ class Rotation:
             for least in (0, math.inf)
         )
         self.port_hours = sum(call.hours for call in calls)
-        self.ways: list[list[Way]] = []
+        self.ways: list[list[PathOption]] = []
         for number, call in enumerate(calls):
             with at("services", index, "calls", number):
-                self.ways.append(self._ways(call, number, setting))
+                self.ways.append(self._ways(call, number, context))
 
     def after(self, call: int) -> int:
         return (call + 1) % len(self.ports)
@@ -129,20 +129,20 @@ class Rotation:
             self.ports, np.array(call), np.array(nm), np.array(hours), conditions, np.array(tolls)
         )
 
-    def _ways(self, call: Call, leg: int, setting: Setting) -> list[Way]:
+    def _ways(self, call: Call, leg: int, context: Context) -> list[PathOption]:
         start, end = self.ports[leg], self.ports[self.after(leg)]
         if call.nm is None and call.paths is None:
             if start == end:
                 closing = "The loop closes by itself, so remove this call."
                 remedy = "Merge the calls." if self.after(leg) else closing
                 raise InputError(f"{start.name} comes twice in a row. {remedy}")
-            shortest = sulphur.KEY not in setting.rules.keys
-            tracks = setting.tracks(start, end, self.closed, self._costly, shortest)
+            shortest = sulphur.KEY not in context.rules.keys
+            tracks = context.tracks(start, end, self.closed, self._costly, shortest)
         else:
             eca_nm = call.eca_nm or 0.0
             paths = call.paths or [LegPath(eca_nm=eca_nm, open_nm=(call.nm or 0.0) - eca_nm)]
             near = [
-                max((zone.radius_nm for zone in setting.rules.speed_zones(p, self.ship)), default=0)
+                max((zone.radius_nm for zone in context.rules.speed_zones(p, self.ship)), default=0)
                 for p in (start, end)
             ]
             tracks = list(_laid_out(paths, start, end, *near))
@@ -152,37 +152,37 @@ class Rotation:
                     f"Every path given from {start.name} to {end.name} uses a passage that is "
                     "closed or too small."
                 )
-        return [self.way(track, leg) if track.passages else Way(track) for track in tracks]
+        return [self.way(track, leg) if track.passages else PathOption(track) for track in tracks]
 
-    def way(self, track: Track, leg: int) -> Way:
+    def way(self, track: Track, leg: int) -> PathOption:
         costly = (key for key, _ in track.passages if key in self._costly)
-        return Way(track, tuple(self._transit(key, leg) for key in costly))
+        return PathOption(track, tuple(self._transit(key, leg) for key in costly))
 
     def _transit(self, key: str, leg: int) -> Transit:
-        setting = self._setting
-        (water,) = setting.zones.water_at(passages.position(key)[None])
+        context = self._context
+        (water,) = context.zones.water_at(passages.position(key)[None])
         held = Conditions(water, self.leg_shares[leg], in_port=True)
         return Transit(
             key,
-            setting.passages.toll_usd(key, self.ship),
-            setting.passages.terms[key].delay_hours,
+            context.passages.toll_usd(key, self.ship),
+            context.passages.terms[key].delay_hours,
             held,
         )
 
 
-def rotations(index: int, setting: Setting) -> dict[int, Rotation]:
+def rotations(index: int, context: Context) -> dict[int, Rotation]:
     """A service's rotation by each class that can sail it."""
-    service = setting.scenario.services[index]
+    service = context.scenario.services[index]
     found, refusals = {}, []
-    for class_index, ship in enumerate(setting.scenario.ship_classes):
+    for class_index, ship in enumerate(context.scenario.ship_classes):
         if service.ship_class in (None, ship.name):
             try:
-                found[class_index] = Rotation(index, ship, setting)
+                found[class_index] = Rotation(index, ship, context)
             except InfeasibleError as error:
                 refusals.append(f"{ship.name} cannot sail {service.name}. {error}")
     if not found:
         raise InfeasibleError("\n".join(refusals))
-    setting.notes += refusals
+    context.notes += refusals
     return found
 
 

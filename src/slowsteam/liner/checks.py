@@ -1,9 +1,9 @@
 """What a scenario must hold for its services to be planned."""
 
+from slowsteam.context import Context
 from slowsteam.errors import InputError, Key
 from slowsteam.model.scenario import Scenario
 from slowsteam.rules import cii
-from slowsteam.studies.setting import Setting
 
 
 def check_network(scenario: Scenario) -> None:
@@ -26,20 +26,20 @@ def check_network(scenario: Scenario) -> None:
             )
 
 
-def check_prices(setting: Setting) -> None:
-    scenario = setting.scenario
-    for charge in setting.rules.charges:
+def check_prices(context: Context) -> None:
+    scenario = context.scenario
+    for charge in context.rules.charges:
         if charge.key in (scenario.rules or ()) and not charge.is_priced:
             problem = f"is missing, and the rule {charge.key!r} needs it. Add it, or drop the rule."
             raise InputError(problem, ("carbon", charge.price_key))
 
 
-def check_ratings(setting: Setting) -> None:
-    scenario, year = setting.scenario, setting.rules.day.year
+def check_ratings(context: Context) -> None:
+    scenario, year = context.scenario, context.rules.day.year
     for index, service in enumerate(scenario.services):
         key: Key = ("services", index) if service.least_cii_rating else ("plan",)
         if service.least_cii_rating or scenario.plan.least_cii_rating:
-            if cii.KEY not in setting.rules.keys:
+            if cii.KEY not in context.rules.keys:
                 problem = f"needs the rule 'cii', from {cii.SINCE}. Apply the rule, or remove this."
                 raise InputError(problem, (*key, "least_cii_rating"))
             for ship in scenario.ship_classes:

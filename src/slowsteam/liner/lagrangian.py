@@ -1,6 +1,6 @@
 """The cheapest paths, zones and speeds for a round trip of given length, with a lower bound.
 
-At a fixed price of time every group of the menu takes its cheapest option, and the sum, less the
+At a fixed price of time every group of the table takes its cheapest option, and the sum, less the
 price of the hours available, is a lower bound (Lagrange). A plan costs at least that bound plus
 its options' excess over the cheapest, at every price. So only combinations whose excess fits into
 the gap to a known plan can beat it, and those are listed and solved.
@@ -12,7 +12,7 @@ import numpy as np
 
 from slowsteam.arrays import Floats, Ints
 from slowsteam.engine.speed import Regimes
-from slowsteam.studies.plan.menu import Menu
+from slowsteam.liner.options import OptionTable
 
 # Prices of time, as multiples of the one that calls for full speed. Higher ones still buy
 # shorter paths.
@@ -41,15 +41,17 @@ class Solution(NamedTuple):
 class Search:
     """Spare time costs ``waiting_usd_per_hour``, so the price of time stays above minus that."""
 
-    def __init__(self, menu: Menu, regimes: Regimes, waiting_usd_per_hour: float) -> None:
-        self._menu, self._regimes = menu, regimes
-        self._miles = menu.table[:, : len(menu.regimes)]
+    def __init__(self, options: OptionTable, regimes: Regimes, waiting_usd_per_hour: float) -> None:
+        self._options, self._regimes = options, regimes
+        self._miles = options.table[:, : len(options.regimes)]
         self._floor = -waiting_usd_per_hour
         span = max(regimes.full_speed_usd_per_hour() - self._floor, 1.0) * 1.001
         self._prices = self._floor + span * _GRID
         self._hours_per_nm = 1 / regimes.speeds_kn(self._prices).T
-        self._least_usd = np.minimum.reduceat(self._values(self._prices), menu.groups[:, 0]).sum(0)
-        self._fastest = (self._miles @ (1 / regimes.max_kn) + menu.table[:, -1])[menu.groups]
+        self._least_usd = np.minimum.reduceat(self._values(self._prices), options.groups[:, 0]).sum(
+            0
+        )
+        self._fastest = (self._miles @ (1 / regimes.max_kn) + options.table[:, -1])[options.groups]
         self.least_hours = float(self._fastest.min(axis=1).sum())
 
     def bounds_usd(self, hours: Floats) -> Floats:
@@ -63,7 +65,7 @@ class Search:
         return float(np.diff(self._least_usd[pair])[0] / np.diff(self._prices[pair])[0])
 
     def best(self, hours: float) -> Solution:
-        groups = self._menu.groups
+        groups = self._options.groups
         peak = int((self._least_usd - hours * self._prices).argmax())
         around = self._prices[max(peak - 1, 0) : peak + 2]
         picks = np.column_stack([self._values(around)[groups].argmin(1), self._fastest.argmin(1)])
@@ -82,31 +84,31 @@ class Search:
     def _values(self, prices: Floats) -> Floats:
         """Each option's cost with the price of its time, as [option, price]."""
         per_nm = self._regimes.usd_per_nm(prices, self._regimes.speeds_kn(prices))
-        fixed_usd, fixed_hours = self._menu.table[:, -2:-1], self._menu.table[:, -1:]
+        fixed_usd, fixed_hours = self._options.table[:, -2:-1], self._options.table[:, -1:]
         return self._miles @ per_nm.T + fixed_usd + fixed_hours * prices
 
     def _under(self, ceiling: float, hours: float, prices: Floats, beam: int) -> tuple[Ints, float]:
         """The combinations that might cost less than the ceiling, and a bound on all others."""
-        menu = self._menu
+        options = self._options
         # The last column is time at full speed, which must fit as well.
-        values = np.dstack([self._values(prices)[menu.groups], self._fastest])
+        values = np.dstack([self._values(prices)[options.groups], self._fastest])
         least = values.min(axis=1)
         excess = values - least[:, None]
         room = np.append(ceiling + prices * hours, hours + SLACK_HOURS) - least.sum(axis=0)
-        fits = (excess <= room).all(axis=2) & (np.arange(excess.shape[1]) < menu.sizes[:, None])
+        fits = (excess <= room).all(axis=2) & (np.arange(excess.shape[1]) < options.sizes[:, None])
         if not fits.any(axis=1).all():
             return np.zeros((0, len(fits)), dtype=np.intp), ceiling
 
         counts = fits.sum(axis=1)
         settled = np.flatnonzero(counts == 1), fits.argmax(axis=1)[counts == 1]
-        rows, left = menu.groups[settled][None], (room - excess[settled].sum(axis=0))[None]
+        rows, left = options.groups[settled][None], (room - excess[settled].sum(axis=0))[None]
         bound = ceiling
         # Weighty choices go first, as they rule out most.
         weight = np.where(fits[..., None], excess[..., :-1], 0).max(axis=(1, 2))
         for group in sorted(np.flatnonzero(counts > 1), key=lambda group: -weight[group]):
-            options, extra = menu.groups[group, fits[group]], excess[group, fits[group]]
+            fitting, extra = options.groups[group, fits[group]], excess[group, fits[group]]
             state, option = np.nonzero(np.array([(left >= e).all(axis=1) for e in extra]).T)
-            rows = np.column_stack([rows[state], options[option]])
+            rows = np.column_stack([rows[state], fitting[option]])
             left = left[state] - extra[option]
             if len(rows) > BEAMS[0] // 3:
                 kept = self._distinct(rows, left[:, 0])
@@ -119,7 +121,7 @@ class Search:
 
     def _distinct(self, rows: Ints, left_usd: Floats) -> Ints:
         """Of combinations with equal miles, hours and links, the one with the most room left."""
-        table = np.delete(self._menu.table, -2, axis=1)
+        table = np.delete(self._options.table, -2, axis=1)
         # Two random projections tell rows apart as surely as comparing every column.
         marks = table @ np.random.default_rng(0).uniform(1, 2, (table.shape[1], 2))
         keys = np.round(marks[rows].sum(axis=1), 7)
@@ -128,14 +130,14 @@ class Search:
         return firsts
 
     def _cheapest(self, combinations: Ints, hours: float) -> Solution:
-        totals = sum(self._menu.table[rows] for rows in combinations.T)
+        totals = sum(self._options.table[rows] for rows in combinations.T)
         assert isinstance(totals, np.ndarray)
-        count = len(self._menu.regimes)
+        count = len(self._options.regimes)
         miles, budget = totals[:, :count], hours - totals[:, -1]
         price = self._filling_prices(miles, budget)
         per_nm = self._regimes.usd_per_nm(price, self._regimes.speeds_kn(price))
         cost = (miles * per_nm).sum(axis=1) - price * budget + totals[:, -2]
-        cost += (totals[:, count:-2] != 0) @ self._menu.disagreement_usd
+        cost += (totals[:, count:-2] != 0) @ self._options.disagreement_usd
         cost[miles @ self._hours_per_nm[:, -1] > budget + 2 * SLACK_HOURS] = np.inf
         best = int(cost.argmin())
         return Solution(float(cost[best]), combinations[best], float(price[best]))

@@ -7,15 +7,15 @@ import numpy as np
 
 from slowsteam.arrays import Ints
 from slowsteam.engine.ledger import Ledger
+from slowsteam.liner.rotation import PathOption, Regime, Rotation, stretches
 from slowsteam.model.geography import SpeedZone
 from slowsteam.model.voyage import Water
-from slowsteam.studies.plan.rotation import Regime, Rotation, Way, stretches
 
 # What taking an option decides: a way for the leg, and zones by call.
-_Option = tuple[Way | None, dict[int, SpeedZone | None]]
+_Option = tuple[PathOption | None, dict[int, SpeedZone | None]]
 
 
-class Menu:
+class OptionTable:
     """A group for each leg's path, and one for each call's speed zone.
 
     A zone's option moves its miles from the free regime to a capped one. That works only if the
@@ -69,7 +69,7 @@ class Menu:
         # Each group's rows, with the last repeated to make a rectangle.
         self.groups = np.minimum(first[:, None] + np.arange(self.sizes.max()), stop[:, None] - 1)
 
-    def decode(self, rows: Ints) -> tuple[list[Way], list[SpeedZone | None]]:
+    def decode(self, rows: Ints) -> tuple[list[PathOption], list[SpeedZone | None]]:
         options = [self._options[row] for row in np.sort(rows)]
         zones: list[SpeedZone | None] = [None] * len(self._zones)
         for _, chosen in options:
