@@ -25,7 +25,7 @@ if TYPE_CHECKING:
         TableOptions,
     )
     from slowsteam.model.scenario import Carbon, Scenario
-    from slowsteam.model.service import Call, LegPath, Service
+    from slowsteam.model.service import Call, LegPath, Service, TransitLimit
     from slowsteam.model.ship import Auxiliary, Consumption, FuelPoint, Ownership, ShipClass
     from slowsteam.model.uncertainty import Cargo, Demand, FleetOptions, Uncertainty
     from slowsteam.readers.linerlib import load_linerlib
@@ -93,6 +93,7 @@ __all__ = [
     "SweepOptions",
     "SweepResult",
     "TableOptions",
+    "TransitLimit",
     "Uncertainty",
     "Waypoint",
     "Zone",
@@ -126,7 +127,7 @@ _HOMES = {
         "TableOptions",
     ),
     "model.scenario": ("Carbon", "Scenario"),
-    "model.service": ("Call", "LegPath", "Service"),
+    "model.service": ("Call", "LegPath", "Service", "TransitLimit"),
     "model.ship": ("Auxiliary", "Consumption", "FuelPoint", "Ownership", "ShipClass"),
     "model.uncertainty": ("Cargo", "Demand", "FleetOptions", "Uncertainty"),
     "readers.linerlib": ("load_linerlib",),

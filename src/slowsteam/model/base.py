@@ -112,9 +112,10 @@ class Frozen(BaseModel, metaclass=_RaisesInputError):
     def _known_keys(cls, fields: Any) -> Any:
         known = cls.__pydantic_fields__
         if isinstance(fields, dict) and not fields.keys() <= known.keys():
+            keys = [field.alias or name for name, field in known.items()]
             for key in fields:
-                if key not in known:
-                    problem = f"unknown key, set to {show(fields[key])}. {suggest(str(key), known)}"
+                if key not in known and key not in keys:
+                    problem = f"unknown key, set to {show(fields[key])}. {suggest(str(key), keys)}"
                     raise Refusal(problem, str(key))
         return fields
 

@@ -26,6 +26,7 @@ from slowsteam.model.base import (
     Size,
     Usd,
 )
+from slowsteam.model.week import Windows
 
 
 def _written_as_date(value: Any) -> Any:
@@ -64,6 +65,8 @@ class Port(Frozen):
     in_eca: bool | None = None
     scrubber_ban: bool | None = None
     speed_zones: Annotated[tuple[SpeedZone, ...], Field(max_length=6)] | None = None
+    manoeuvre_hours: Hours | None = None
+    buffer_hours: Hours | None = None
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:
@@ -94,6 +97,7 @@ class Passage(Frozen):
     max_beam_m: Metres | None = None
     max_length_m: Metres | None = None
     max_teu: Size | None = None
+    windows: Windows = ()
 
 
 _Ring = Annotated[tuple[tuple[float, float], ...], Field(min_length=4)]

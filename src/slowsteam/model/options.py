@@ -11,6 +11,7 @@ from slowsteam.model.base import (
     ByName,
     Frozen,
     FrozenDict,
+    Hours,
     Listed,
     Miles,
     Name,
@@ -59,6 +60,11 @@ class PlanOptions(Frozen):
     """Settings of `plan`."""
 
     least_cii_rating: Rating | None = None
+    times: Literal["utc", "local"] | None = None
+    manoeuvre_hours: Hours | None = None
+    buffer_hours: Hours | None = None
+    transit_slack_hours: Hours | None = None
+    berth_slack_hours: Hours | None = None
 
 
 class AccountShip(Frozen):

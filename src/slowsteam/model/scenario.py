@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
@@ -37,6 +37,8 @@ class Origin:
     files: list[Path] = field(default_factory=list)
     parts: dict[Key, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # The services of a published schedule that are not in the scenario, each with the cause.
+    left_out: dict[str, str] = field(default_factory=dict)
     # For a scenario that was posted to the server: the only files that it may name.
     uploaded: frozenset[str] | None = None
 
@@ -85,6 +87,7 @@ class Scenario(Frozen):
     year: Annotated[Whole, Field(ge=FIRST_YEAR, le=LAST_YEAR)] | None = None
     date: Date | None = None
     rules: tuple[Name, ...] | None = None
+    defaults: Literal["typical"] | None = None
     fuels: ByName[Fuel] = FrozenDict()
     carbon: Carbon = Field(default_factory=Carbon)
     gwp: Gwp = Field(default_factory=Gwp)

@@ -2,11 +2,12 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, model_validator
 
 from slowsteam.model.base import Frozen, Hours, Knots, Miles, Name, Number, Refusal, Whole
 from slowsteam.model.geography import Moment
 from slowsteam.model.options import Rating
+from slowsteam.model.week import BerthingText, Windows
 
 
 def _split(value: Any) -> Any:
@@ -15,7 +16,7 @@ def _split(value: Any) -> Any:
 
 _Passages = Annotated[tuple[Name, ...], BeforeValidator(_split)]
 _Ships = Annotated[Whole, Field(ge=1, le=1000)]
-_SCHEDULE = ("current_arrival_hour", "current_arrival")
+_SCHEDULE = ("current_arrival_hour", "current_arrival", "current_berthing")
 
 
 class LegPath(Frozen):
@@ -33,7 +34,10 @@ class LegPath(Frozen):
 
 
 class Call(Frozen):
-    """A stay in port, and the leg that leaves it. Without miles the router finds the paths."""
+    """A stay in port, and the leg that leaves it. Without miles the router finds the paths.
+
+    A canal or a waypoint is a row of a rotation too, and is no port of call.
+    """
 
     port: Name
     hours: Hours
@@ -43,6 +47,11 @@ class Call(Frozen):
     current_leg_kn: Knots | None = None
     current_arrival_hour: Annotated[Number, Field(ge=0, le=100_000)] | None = None
     current_arrival: Moment | None = None
+    current_berthing: BerthingText | None = None
+    windows: Windows = ()
+    manoeuvre_hours: Hours | None = None
+    buffer_hours: Hours | None = None
+    port_of_call: bool | None = None
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
@@ -52,6 +61,16 @@ class Call(Frozen):
             problem = f"{self.eca_nm:g} is a part of the leg's miles. Set nm to at least that."
             raise Refusal(problem, "eca_nm")
         return self
+
+
+class TransitLimit(Frozen):
+    """The most hours from leaving one berth to berthing at another. In Python, write ``from_``."""
+
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+
+    from_: Name = Field(alias="from")
+    to: Name
+    max_hours: Annotated[Hours, Field(gt=0)]
 
 
 class Service(Frozen):
@@ -69,6 +88,10 @@ class Service(Frozen):
     current_ship_class: Name | None = None
     current_speed_kn: Knots | None = None
     current_avoid: _Passages = ()
+    transit_limits: Annotated[tuple[TransitLimit, ...], Field(max_length=5000)] = ()
+    transit_slack_hours: Hours | None = None
+    berth_slack_hours: Hours | None = None
+    least_capacity_teu: Annotated[Number, Field(ge=0, le=1e6)] | None = None
 
     @property
     def _has_schedule(self) -> bool:

@@ -160,6 +160,7 @@ class ShipClass(Frozen):
     draught_m: Metres | None = None
     beam_m: Metres | None = None
     length_m: Metres | None = None
+    built: Annotated[Whole, Field(ge=1950, le=2100)] | None = None
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:

@@ -17,6 +17,15 @@ from slowsteam.sea.packed import DATA
 from slowsteam.sea.sphere import to_lonlat, to_xyz
 
 CANALS = ("suez", "panama", "kiel", "st_lawrence_seaway")
+# The clock on which each canal gives its convoy times.
+TIMEZONES = {
+    "suez": "Africa/Cairo",
+    "panama": "America/Panama",
+    "kiel": "Europe/Berlin",
+    "st_lawrence_seaway": "America/Toronto",
+}
+# The UN/LOCODEs under which schedules list a transit.
+LOCODES = {"suez": "EGSUC", "panama": "PAPCN"}
 _ARCTIC = ("northeast_passage", "northwest_passage")
 _LIMITS = {
     "max_draught_m": "draught_m",
@@ -64,6 +73,21 @@ def named(name: str) -> tuple[str, ...]:
     if fold(name) in _ALIASES:
         return _ALIASES[fold(name)]
     raise InputError(f"{name!r} is not a known passage. {suggest(name, [*built_in(), 'arctic'])}")
+
+
+def row_named(text: str) -> str | None:
+    """The passage that a row of a rotation names by its title or code. "Suez" alone is a port."""
+    return _row_names().get(fold(text))
+
+
+@functools.cache
+def _row_names() -> Mapping[str, str]:
+    names = {fold(gate.title): key for key, gate in built_in().items()}
+    names |= {fold(code): key for key, code in LOCODES.items()}
+    for key in ("suez", "panama", "kiel"):
+        spellings = (f"{key} canal transit", f"{key} transit", f"canal de {key}", f"{key} kanal")
+        names |= dict.fromkeys(map(fold, spellings), key)
+    return names
 
 
 def bits(keys: Iterable[str]) -> int:

@@ -1,0 +1,96 @@
+"""Times of the week as a planner writes them: "Thu 06:00", or "Sun 22:00-Mon 09:00"."""
+
+import datetime
+import re
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from slowsteam.errors import show
+from slowsteam.model.base import Name
+
+HOURS_A_WEEK = 168.0
+DAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_TIME = re.compile(r"\s*(?:([a-z]{3,9})\.?\s+)?(\d{1,2}):([0-5]\d)\s*", re.IGNORECASE)
+_IN_WEEK = re.compile(r"(.*?)(?:,?\s+week\s+(\d{1,3}))?", re.IGNORECASE)
+
+
+class Window(NamedTuple):
+    """It opens ``start_hour`` after a Monday's 00:00, and again after every period."""
+
+    start_hour: float
+    length_hours: float
+    period_hours: float
+
+
+def parse_window(text: str) -> Window:
+    """A weekly window, or a daily one if it names no day. One time alone is an instant."""
+    ends = [_day_and_hour(end) for end in re.split("[-\u2013]", text)]
+    first, last = ends[0], ends[-1]
+    if len(ends) > 2 or first is None or last is None or (first[0] is None and last[0] is not None):
+        raise ValueError(
+            f'{show(text)} is not a window. Write "Sun 22:00-Mon 09:00", "Thu 06:00", '
+            'or "04:00-06:00" for every day.'
+        )
+    start_hour = 24 * (first[0] or 0) + first[1]
+    if last[0] is None:
+        length_hours, turn_hours = last[1] - first[1], 24.0
+    else:
+        length_hours, turn_hours = 24 * last[0] + last[1] - start_hour, HOURS_A_WEEK
+    if length_hours < 0:
+        length_hours += turn_hours
+    return Window(start_hour, length_hours, 24.0 if first[0] is None else HOURS_A_WEEK)
+
+
+def parse_berthing(text: str) -> float:
+    """The hours from the first Monday's 00:00 to a time such as "Thu 14:00 week 3"."""
+    match = _IN_WEEK.fullmatch(text)
+    time, week = (_day_and_hour(match[1]), int(match[2] or 1)) if match else (None, 0)
+    if time is None or time[0] is None or week < 1:
+        raise ValueError(
+            f'{show(text)} is not a time of a round trip. Write "Thu 14:00 week 3". '
+            "Weeks begin on Monday, and count from 1."
+        )
+    return HOURS_A_WEEK * (week - 1) + 24 * time[0] + time[1]
+
+
+def weekday_time(hour: float) -> str:
+    """An hour counted from a Monday's 00:00, as "Thu 06:00"."""
+    day, minutes = divmod(round(60 * hour) % round(60 * HOURS_A_WEEK), 24 * 60)
+    return f"{DAYS[day][:3]} {minutes // 60:02}:{minutes % 60:02}"
+
+
+def _day_and_hour(text: str) -> tuple[int | None, float] | None:
+    if not (match := _TIME.fullmatch(text)):
+        return None
+    hour = int(match[2]) + int(match[3]) / 60
+    days = [n for n, day in enumerate(DAYS) if match[1] and day.startswith(match[1].title())]
+    if hour > 24 or (match[1] and not days):
+        return None
+    return (days[0] if days else None), hour
+
+
+def _a_window(text: str) -> str:
+    parse_window(text)
+    return text
+
+
+def _a_berthing(text: str) -> str:
+    parse_berthing(text)
+    return text
+
+
+def _split(value: Any) -> Any:
+    """A cell of a table lists its windows with commas between them."""
+    if isinstance(value, str):
+        return [part for part in re.split("[,;]", value) if part.strip()]
+    # A spreadsheet turns a typed 04:00 into a time of day.
+    return [f"{value:%H:%M}"] if isinstance(value, datetime.time) else value
+
+
+Windows = Annotated[
+    tuple[Annotated[Name, AfterValidator(_a_window)], ...],
+    BeforeValidator(_split),
+    Field(max_length=50),
+]
+BerthingText = Annotated[Name, AfterValidator(_a_berthing)]
