@@ -1,7 +1,7 @@
 """From what a user calls a place to all that the rules and the router need to know of it."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -10,8 +10,17 @@ from slowsteam.errors import InputError, at, suggest
 from slowsteam.model.geography import Port
 from slowsteam.model.voyage import ECA, OPEN_SEA, Place, Water
 from slowsteam.rules import sulphur
+from slowsteam.sea import namesakes
 from slowsteam.sea.names import fold
-from slowsteam.sea.ports import KnownPort, UnknownPort, countries, country_code, gazetteer, position
+from slowsteam.sea.ports import (
+    AmbiguousPort,
+    KnownPort,
+    UnknownPort,
+    countries,
+    country_code,
+    gazetteer,
+    position,
+)
 from slowsteam.sea.sphere import distance_nm, to_xyz
 from slowsteam.sea.zones import Zones
 
@@ -29,6 +38,7 @@ class Places:
         self._by_name: dict[str, tuple[str, Port, KnownPort | None]] = {}
         self._by_port: dict[KnownPort, tuple[str, Port]] = {}
         self._found: dict[str, Place] = {}
+        self._of_port: dict[KnownPort, Place] = {}
         self.unused = set(own)
         for name, port in own.items():
             if port.country:
@@ -64,6 +74,101 @@ class Places:
         self._notes.append(f"{text} is not a known port, so only its country counts.")
         return self._found.setdefault(text, Place(text, code, code[:2]))
 
+    def rotation(self, texts: Sequence[str], containers: bool) -> list[Place]:
+        """The places of a loop's rows. Neighbours and the kind of ship settle a doubtful name.
+
+        An error's key is the row's number, from 0.
+        """
+        return [
+            self._of_known(text, port) if port else self[text]
+            for text, port in zip(texts, self.settled(texts, containers), strict=True)
+        ]
+
+    def settled(self, texts: Sequence[str], containers: bool) -> list[KnownPort | None]:
+        """The built-in port that each row names, or None for a position or a port of the user's."""
+        ports: list[KnownPort | None] = [None] * len(texts)
+        positions: list[namesakes.LonLat | None] = [None] * len(texts)
+        doubts: dict[int, AmbiguousPort] = {}
+        for row, text in enumerate(texts):
+            with at(row):
+                if self.is_own(text) or position(text):
+                    positions[row] = self[text].lonlat
+                    continue
+                try:
+                    ports[row] = port = self._known(text, [])
+                    positions[row] = port.lonlat
+                except AmbiguousPort as error:
+                    doubts[row] = error
+        for row, text in enumerate(texts):
+            if usual := ports[row]:
+                between = namesakes.neighbours(positions, row)
+                ports[row] = port = self._reconsidered(text, usual, between, containers)
+                positions[row] = port.lonlat
+        while doubts:
+            # A name that is settled may settle the one beside it.
+            for row in doubts:
+                found = gazetteer().candidates(texts[row])
+                between = namesakes.neighbours(positions, row)
+                if between and (best := namesakes.nearest(found, between, containers)):
+                    self._note_neighbours(texts[row], best)
+                    ports[row], positions[row] = best, best.lonlat
+                    del doubts[row]
+                    break
+            else:
+                with at(min(doubts)):
+                    raise doubts[min(doubts)]
+        return ports
+
+    def unknown(self, texts: Iterable[str]) -> dict[str, str]:
+        """Each text that names no port, with a message. A name of several ports is not one."""
+        problems = {}
+        for text in dict.fromkeys(texts):
+            try:
+                if not (self.is_own(text) or position(text)):
+                    self._known(text, [])
+            except AmbiguousPort:
+                pass
+            except InputError as error:
+                problems[text] = error.problem
+        return problems
+
+    def _reconsidered(
+        self, text: str, usual: KnownPort, between: namesakes.Between | None, containers: bool
+    ) -> KnownPort:
+        """The port that a name means in a rotation, given the one that it means alone."""
+        # An entry under [ports] shows that the user means the usual one.
+        if usual not in self._by_port:
+            if containers and (port := namesakes.container_port(text, usual)):
+                self._note(
+                    f"{text!r} is taken as {port}, where container ships call. "
+                    f"Write {usual.locode} for {usual.name} itself."
+                )
+                return port
+            found = gazetteer().candidates(text)
+            if between and found[1:] and (port := namesakes.instead_of_major(found, between)):
+                self._note_neighbours(text, port)
+                return port
+        gazetteer().find(text, notes := list[str]())
+        for note in notes:
+            self._note(note)
+        return usual
+
+    def _note_neighbours(self, text: str, port: KnownPort) -> None:
+        found = gazetteer().candidates(text)
+        others = "; ".join(str(other) for other in found if other is not port)
+        self._note(f"{text!r} is taken as {port}, by its neighbours in the rotation, not {others}.")
+
+    def _note(self, note: str) -> None:
+        if note not in self._notes:
+            self._notes.append(note)
+
+    def _of_known(self, text: str, known: KnownPort) -> Place:
+        if known not in self._of_port:
+            name, entry = self._by_port.get(known, ("", Port()))
+            self.unused.discard(name)
+            self._of_port[known] = self._place(text, entry, known)
+        return self._of_port[known]
+
     def _find(self, text: str) -> Place:
         if self.is_own(text):
             name, own, known = self._by_name[fold(text)]
@@ -73,7 +178,7 @@ class Places:
             nearest, away_nm = gazetteer().nearest(lonlat)
             known = nearest if away_nm <= _SAME_PORT_NM else None
         else:
-            known = self._known(text)
+            known = self._known(text, self._notes)
         name, own = self._by_port.get(known, ("", Port())) if known else ("", Port())
         self.unused.discard(name)
         if lonlat:
@@ -81,9 +186,9 @@ class Places:
             return replace(self._place(text, here, known), name=text, is_at_sea=known is None)
         return self._place(text, own, known)
 
-    def _known(self, text: str) -> KnownPort:
+    def _known(self, text: str, notes: list[str]) -> KnownPort:
         try:
-            return gazetteer().find(text, self._notes)
+            return gazetteer().find(text, notes)
         except UnknownPort as error:
             own = suggest(text, [name for name, _, _ in self._by_name.values()])
             if own.startswith("Did you mean"):

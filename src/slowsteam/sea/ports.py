@@ -43,6 +43,10 @@ class UnknownPort(InputError):
     pass
 
 
+class AmbiguousPort(InputError):
+    pass
+
+
 def position(text: str) -> tuple[float, float] | None:
     """(lon, lat) of a text such as ``-33.9,18.4`` or ``33.9S 18.4E``, or None if it is a name."""
     if not (match := _POSITION.fullmatch(text.replace("\u2212", "-"))):
@@ -105,7 +109,7 @@ class Gazetteer:
         major = [port for port in found if port.major]
         if len(major) != 1:
             listed = "; ".join(map(str, found))
-            raise InputError(f"{text!r} names {len(found)} ports. Write one of these: {listed}.")
+            raise AmbiguousPort(f"{text!r} names {len(found)} ports. Write one of these: {listed}.")
         # Nobody means the landing in Papua New Guinea by Hamburg.
         if others := "; ".join(str(port) for port in found if port.size and not port.major):
             notes.append(f"{text!r} is taken as {major[0]}, not {others}.")
