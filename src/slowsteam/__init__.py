@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from slowsteam.model.uncertainty import Cargo, Demand, FleetOptions, Uncertainty
     from slowsteam.readers.linerlib import load_linerlib
     from slowsteam.readers.scenario import load
+    from slowsteam.readers.schedules.scenario import load_schedule
     from slowsteam.studies.account.result import AccountResult
     from slowsteam.studies.account.solve import account
     from slowsteam.studies.arctic.result import ArcticResult
@@ -106,6 +107,7 @@ __all__ = [
     "formulas",
     "load",
     "load_linerlib",
+    "load_schedule",
     "plan",
     "route",
     "sweep",
@@ -132,6 +134,7 @@ _HOMES = {
     "model.uncertainty": ("Cargo", "Demand", "FleetOptions", "Uncertainty"),
     "readers.linerlib": ("load_linerlib",),
     "readers.scenario": ("load",),
+    "readers.schedules.scenario": ("load_schedule",),
     "studies.account.result": ("AccountResult",),
     "studies.account.solve": ("account",),
     "studies.arctic.result": ("ArcticResult",),

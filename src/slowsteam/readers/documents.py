@@ -22,17 +22,22 @@ _LONG_KEY = re.compile(
 def read_document(path: Path, notes: list[str]) -> dict[str, Any]:
     text = read_text(path, notes)
     is_json = path.suffix.lower() in (".json", ".geojson") or text.lstrip().startswith("{")
+    document = value_of(text, is_json, path)
+    if not isinstance(document, dict):
+        raise InputError("holds no keys. Write an object: { ... }.", source=str(path))
+    return document
+
+
+def value_of(text: str, is_json: bool, path: Path) -> Any:
+    """What the text of a file holds, which in JSON need not be an object."""
     if not is_json and len(text) > MOST_TOML_BYTES:
         problem = f"is over {MOST_TOML_BYTES // 10**6} MB. Move its tables to CSV, or write JSON."
         raise InputError(problem, source=str(path))
     try:
-        document = parsed(text, is_json)
+        return parsed(text, is_json)
     except ValueError as error:
         problem = f"is not valid {'JSON' if is_json else 'TOML'}: {error}. Correct it there."
         raise InputError(problem, source=str(path)) from None
-    if not isinstance(document, dict):
-        raise InputError("holds no keys. Write an object: { ... }.", source=str(path))
-    return document
 
 
 def parsed(text: str, is_json: bool) -> Any:

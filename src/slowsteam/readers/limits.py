@@ -7,6 +7,8 @@ from slowsteam.errors import InputError
 MOST_BYTES, MOST_TOML_BYTES, MOST_UNPACKED_BYTES = 200_000_000, 20_000_000, 1_000_000_000
 MOST_ROWS, MOST_CELLS, MOST_GRID_CELLS = 2_000_000, 30_000_000, 50_000_000
 MOST_DEPTH = 32
+# Of published schedules that are read together.
+MOST_SCHEDULE_FILES, MOST_SCHEDULE_SERVICES, MOST_SCHEDULE_CALLS = 500, 2_000, 300_000
 
 
 def check_extent(rows: int, columns: int, source: str) -> None:

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -121,7 +121,8 @@ class Times:
             ["z", "utc", "gmt"]
         ).fill_null(False)
         self._says_local = (parts["clock"] == "lt").fill_null(False)
-        if (self._texts.is_not_null() & parts["hour"].is_null()).any():
+        self._has_clock = parts["hour"].is_not_null()
+        if (self._texts.is_not_null() & ~self._has_clock).any():
             notes.append(
                 f"Some dates in {table.source} have no time of day, and are read as 00:00."
             )
@@ -215,6 +216,43 @@ class _LenientTimes(Times):
 
     def _refuse(self, wrong: pl.Series, problem: str) -> None:
         self.wrong |= wrong.fill_null(False).to_numpy()
+
+
+class _WrittenTimes(Times):
+    """Keeps each cell's first problem, where `Times` refuses the table."""
+
+    def __init__(self, source: str, texts: Sequence[str], order: str | None) -> None:
+        self.problems: dict[int, str] = {}
+        self.notes: list[str] = []
+        super().__init__(Table(source, [], {}, {}, []), {"": texts}, order, self.notes)
+
+    def _refuse(self, wrong: pl.Series, problem: str) -> None:
+        for cell in wrong.fill_null(False).arg_true():
+            self.problems.setdefault(cell, f"{show(self._texts[cell])} {problem}")
+
+    def values(self) -> Iterator[datetime.date | str]:
+        cells = zip(self._wall_s, self._has_clock, self._has_offset, self._offset_s, strict=True)
+        for cell, (wall_s, has_clock, has_offset, offset_s) in enumerate(cells):
+            if cell in self.problems:
+                yield self.problems[cell]
+                continue
+            moment = datetime.datetime(1970, 1, 1) + datetime.timedelta(seconds=round(wall_s))
+            if has_offset:
+                offset = datetime.timezone(datetime.timedelta(seconds=offset_s))
+                moment = moment.replace(tzinfo=offset)
+            yield moment if has_clock else moment.date()
+
+
+def as_written(
+    texts: Iterable[str], date_order: str | None, source: str, notes: list[str]
+) -> dict[str, datetime.date | str]:
+    """Each text as a date, or a date and time with any offset that it has, or else its problem."""
+    if not (distinct := list(dict.fromkeys(texts))):
+        return {}
+    times = _WrittenTimes(source, distinct, date_order)
+    # The caller decides what a date with no time of day means.
+    notes += [note for note in times.notes if "no time of day" not in note]
+    return dict(zip(distinct, times.values(), strict=True))
 
 
 def _plain(text: str) -> str | None:

@@ -1,7 +1,8 @@
 """From what a user calls a place to all that the rules and the router need to know of it."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -73,6 +74,15 @@ class Places:
                 raise
         self._notes.append(f"{text} is not a known port, so only its country counts.")
         return self._found.setdefault(text, Place(text, code, code[:2]))
+
+    @contextmanager
+    def noting(self, notes: list[str]) -> Iterator[None]:
+        """Put the notes of the look-ups within into another list."""
+        usual, self._notes = self._notes, notes
+        try:
+            yield
+        finally:
+            self._notes = usual
 
     def rotation(self, texts: Sequence[str], containers: bool) -> list[Place]:
         """The places of a loop's rows. Neighbours and the kind of ship settle a doubtful name.
@@ -217,7 +227,12 @@ class Places:
             )
         if own.lon is not None and own.lat is not None:
             place = replace(place, lonlat=(own.lon, own.lat))
-        place = replace(place, timezone=own.timezone or (known.timezone if known else ""))
+        place = replace(
+            place,
+            timezone=own.timezone or (known.timezone if known else ""),
+            manoeuvre_hours=own.manoeuvre_hours,
+            buffer_hours=own.buffer_hours,
+        )
         water = self._zones.water_at(np.array([place.lonlat]))[0] if place.lonlat else OPEN_SEA
         if own.in_eca is not None and own.in_eca != water.in_eca:
             water = ECA if own.in_eca else OPEN_SEA

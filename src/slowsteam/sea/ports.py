@@ -137,9 +137,15 @@ class Gazetteer:
             for port in self._by_name[name]
         )
         ports = dict.fromkeys([*self.candidates(text), *(self.ports[own[-1]] for own in ranked)])
-        return [(self._spelling(port), port) for port in list(ports)[:most]]
+        return [(self.spelling(port), port) for port in list(ports)[:most]]
 
-    def _spelling(self, port: KnownPort) -> str:
+    def resembling(self, text: str, likeness: float) -> list[KnownPort]:
+        """The ports of which the text could be a misspelling. ``likeness`` runs from 0 to 1."""
+        names = difflib.get_close_matches(fold(text), self._by_name, n=10, cutoff=likeness)
+        return list(dict.fromkeys(port for name in names for port in self._by_name[name]))
+
+    def spelling(self, port: KnownPort) -> str:
+        """A readable text that names this port alone."""
         places = (countries()[port.country][0], *port.region)
         for text in (port.name, *(f"{port.name}, {place}" for place in places), port.locode):
             with contextlib.suppress(InputError):

@@ -1,0 +1,1 @@
+"""Published schedules of liner services, from dated sailings to a scenario."""

@@ -1,0 +1,205 @@
+"""DCSA's JSON: Operational Vessel Schedules v3, and Commercial Schedules' vessel schedules."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from slowsteam.errors import InputError, show
+from slowsteam.readers.schedules.published import (
+    DatedCall,
+    Published,
+    Run,
+    Unusable,
+    check_calls,
+    vessel_name,
+)
+from slowsteam.readers.table import header_key
+from slowsteam.readers.times import as_written
+from slowsteam.sea.ports import position
+
+# The long-term plan is the pro forma, and the rest is how one sailing departs from it.
+_CLASSIFIERS = ("PLN", "EST", "ACT")
+_FACILITIES = ("BRTH", "PBPL")
+_NOT_MADE = {"OMIT", "BLNK"}
+_SERVICE_KEYS = {"carrierservicecode", "carrierservicename", "vesselschedules"}
+
+Record = dict[str, Any]
+
+
+class Page(NamedTuple):
+    """The services of one saved answer, with keys in lower case."""
+
+    source: str
+    services: list[Record]
+
+
+class _Call(NamedTuple):
+    port: str
+    alias: str
+    arrival: str
+    departure: str
+    where: str
+
+
+def page_of(value: Any, source: str) -> Page:
+    if not (services := list(_services_in(value))):
+        raise InputError(
+            "holds no DCSA service, which is an object with carrierServiceCode and "
+            "vesselSchedules. Save the answer of service-schedules or vessel-schedules.",
+            source=source,
+        )
+    return Page(source, services)
+
+
+def read_dcsa(pages: Sequence[Page], notes: list[str]) -> list[Published]:
+    """A service may go on from one page to the next, and one code may stand for several."""
+    parts: dict[tuple[str, str], list[tuple[str, Record]]] = defaultdict(list)
+    for page in pages:
+        for number, record in enumerate(page.services, 1):
+            code, title = _text(record, "carrierservicecode"), _text(record, "carrierservicename")
+            parts[code or title or f"Service {number}", title].append((page.source, record))
+    titles: dict[str, list[str]] = defaultdict(list)
+    for code, title in parts:
+        titles[code].append(title)
+
+    read: list[tuple[Published, dict[str, dict[Any, _Call]]]] = []
+    for (code, title), records in parts.items():
+        name = f"{code} {title}".strip() if titles[code][1:] else code
+        service = Published(name, ", ".join(dict.fromkeys(source for source, _ in records)))
+        try:
+            read.append((service, _calls_by_vessel(service, [record for _, record in records])))
+        except Unusable as error:
+            service.fault = str(error)
+            read.append((service, {}))
+    every = [call for _, ships in read for calls in ships.values() for call in calls.values()]
+    source = ", ".join(page.source for page in pages)
+    check_calls(len(every), source)
+    texts = (text for call in every for text in (call.arrival, call.departure) if text)
+    dates = as_written(texts, None, source, notes)
+    for service, ships in read:
+        try:
+            service.runs = [
+                Run(
+                    vessel_name(vessel.partition("#")[0]),
+                    [_dated(c, dates) for c in calls.values()],
+                )
+                for vessel, calls in ships.items()
+            ]
+        except Unusable as error:
+            service.fault = str(error)
+    return [service for service, _ in read]
+
+
+def _services_in(value: Any) -> Iterator[Record]:
+    """Carriers wrap the array in an object, and users put pages together in another array."""
+    if isinstance(value, dict) and _SERVICE_KEYS & set(map(header_key, value)):
+        yield _record(value)
+    elif isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from _services_in(inner)
+
+
+def _calls_by_vessel(service: Published, records: list[Record]) -> dict[str, dict[Any, _Call]]:
+    ships: dict[str, dict[Any, _Call]] = defaultdict(dict)
+    schedules = [entry for record in records for entry in _records(record, "vesselschedules")]
+    service.whole_fleet = all(map(_is_dummy, schedules))
+    undated = 0
+    for number, schedule in enumerate(schedules, 1):
+        nested = _record(schedule.get("vessel"))
+        name = _text(schedule, "vesselname") or _text(nested, "name", "vesselname")
+        numbers = ("vesselimonumber", "mmsinumber")
+        identity = _text(schedule, *numbers) or _text(nested, *numbers)
+        # A dummy ship has no number of its own, and each unnamed ship is another ship.
+        vessel = name if _is_dummy(schedule) or not identity else identity
+        vessel = vessel if vessel_name(vessel) else f"#{number}"
+        for index, entry in enumerate(_records(schedule, "transportcalls"), 1):
+            where = f"call {index} of {name or identity or f'vessel {number}'}"
+            if _NOT_MADE & _statuses(entry):
+                continue
+            arrival, departure = (_time(entry, event) for event in ("ARRI", "DEPA"))
+            if not (arrival or departure):
+                undated += 1
+                continue
+            call = _Call(*_port(entry, where), arrival, departure, where)
+            ships[vessel][call.port, arrival, departure] = call
+    if undated:
+        service.notes.append(
+            f"{service.name} has calls with no times, {undated} in all. They are not read."
+        )
+    return ships
+
+
+def _is_dummy(schedule: Record) -> bool:
+    return str(schedule.get("isdummyvessel")).lower() == "true"
+
+
+def _statuses(call: Record) -> set[str]:
+    codes = call.get("statuscodes") or call.get("statuscode")
+    return {str(code).strip().upper() for code in (codes if isinstance(codes, list) else [codes])}
+
+
+def _time(call: Record, event: str) -> str:
+    ranked = []
+    for stamp in _records(call, "timestamps"):
+        if _text(stamp, "eventtypecode").upper() == event and _text(stamp, "eventdatetime"):
+            facility = _rank(_text(stamp, "facilitytypecode") or "BRTH", _FACILITIES)
+            classifier = _rank(_text(stamp, "eventclassifiercode"), _CLASSIFIERS)
+            ranked.append((facility, classifier, _text(stamp, "eventdatetime")))
+    return min(ranked)[-1] if ranked else ""
+
+
+def _rank(code: str, order: Sequence[str]) -> int:
+    return order.index(code.upper()) if code.upper() in order else len(order)
+
+
+def _port(call: Record, where: str) -> tuple[str, str]:
+    """The text that names the call's port, and another to try if that one is not known."""
+    location = _record(call.get("location"))
+    address = _record(location.get("address"))
+    code = (_text(location, "unlocationcode") or _text(call, "unlocationcode")).upper()
+    parts = [_text(address, key) for key in ("city", "name", "street")]
+    names = [text for text in (code, _text(location, "locationname"), *parts) if text]
+    if not names:
+        raise Unusable(f"{where} has times and no location. Give its UNLocationCode.")
+    others = [*filter(_is_position, parts), *names[1:], ""]
+    return names[0], others[0]
+
+
+def _is_position(text: str) -> bool:
+    try:
+        return position(text) is not None
+    except InputError:
+        return False
+
+
+def _dated(call: _Call, dates: dict[str, datetime.date | str]) -> DatedCall:
+    times = []
+    for text in (call.arrival, call.departure):
+        if isinstance(time := dates.get(text), str):
+            raise Unusable(f"{call.where}: {time}")
+        times.append(time)
+    return DatedCall(call.port, times[0], times[1], call.where, call.alias)
+
+
+def _record(value: Any) -> Record:
+    return (
+        {key.lower().replace("_", ""): v for key, v in value.items()}
+        if isinstance(value, dict)
+        else {}
+    )
+
+
+def _records(record: Record, key: str) -> list[Record]:
+    entries = record.get(key) or []
+    entries = [entries] if isinstance(entries, dict) else entries
+    if not isinstance(entries, list) or not all(isinstance(e, dict | None) for e in entries):
+        raise Unusable(f"its {key} is {show(entries)}. Write a list of objects.")
+    return [_record(entry) for entry in entries if entry]
+
+
+def _text(record: Record, *keys: str) -> str:
+    """The first of the keys that has a value."""
+    values = (record.get(key) for key in keys)
+    texts = (str(value).strip() for value in values if isinstance(value, str | int))
+    return next(filter(None, texts), "")

@@ -1,0 +1,138 @@
+"""Which shape of schedule a file has, and the services in several files."""
+
+import contextlib
+import dataclasses
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from slowsteam.errors import InputError
+from slowsteam.model.options import TableOptions
+from slowsteam.readers.documents import value_of
+from slowsteam.readers.grids import Grid, read_grids, text_grids
+from slowsteam.readers.limits import MOST_SCHEDULE_FILES, MOST_SCHEDULE_SERVICES
+from slowsteam.readers.schedules import dcsa, long, wide
+from slowsteam.readers.schedules.published import Published, check_calls
+from slowsteam.readers.sheets import SETTINGS, is_workbook
+from slowsteam.readers.table import header_key
+from slowsteam.readers.text import read_text
+
+_JSON = re.compile(r"\s*(\{|\[\s*[\[\]{])")
+_DCSA_KEY = re.compile(r'"(vessel_?schedules|carrier_?service_?code)"\s*:', re.IGNORECASE)
+_LONGEST_NAME = 120
+_SHAPES = (
+    "A schedule has the columns service, port, arrival and departure; or a row of ports above "
+    "pairs of columns headed ETA and ETD; or it is DCSA JSON."
+)
+
+
+def holds_schedule(path: Path) -> bool:
+    """Whether the file is a published schedule, and not a scenario or one of its tables."""
+    if path.suffix.lower() == ".toml":
+        return False
+    with contextlib.suppress(InputError):
+        if is_workbook(path):
+            grids = read_grids(path, [], None)
+            if any(header_key(grid.sheet) == SETTINGS for grid in grids):
+                return False
+        else:
+            text = read_text(path, [])
+            if _is_json(path, text):
+                return bool(_DCSA_KEY.search(text))
+            grids = text_grids(str(path), text)
+        return any(map(_is_schedule, grids))
+    return False
+
+
+def read_files(paths: Sequence[Path], options: TableOptions, notes: list[str]) -> list[Published]:
+    """Every service in the files, each under a name of its own."""
+    if not 0 < len(paths) <= MOST_SCHEDULE_FILES:
+        raise InputError(f"{len(paths):,} files are named. Name 1 to {MOST_SCHEDULE_FILES}.")
+    services: list[Published] = []
+    pages, calls = [], 0
+    for path in {path.resolve(): path for path in paths}.values():
+        if is_workbook(path):
+            found = list(_in_workbook(path, options, notes))
+        elif _is_json(path, text := read_text(path, notes, options.encoding)):
+            pages.append(dcsa.page_of(value_of(text, True, path), path.name))
+            continue
+        else:
+            found = _in_text(path, text, options, notes)
+        if not found:
+            raise InputError(f"holds no schedule. {_SHAPES}", source=str(path))
+        services += found
+        calls += sum(len(run.calls) for service in found for run in service.runs)
+        check_calls(calls, "the files together")
+    services += dcsa.read_dcsa(pages, notes)
+    if len(services) > MOST_SCHEDULE_SERVICES:
+        raise InputError(
+            f"has {len(services):,} services, and at most {MOST_SCHEDULE_SERVICES:,} are read at "
+            "once. Split it."
+        )
+    _name_apart(services)
+    return services
+
+
+def _is_json(path: Path, text: str) -> bool:
+    return path.suffix.lower() == ".json" or bool(_JSON.match(text))
+
+
+def _is_schedule(grid: Grid) -> bool:
+    return long.is_long(grid) or wide.call_count(grid) > 0
+
+
+def _in_text(path: Path, text: str, options: TableOptions, notes: list[str]) -> list[Published]:
+    # The right delimiter parts a row into most cells.
+    grids = list(filter(_is_schedule, text_grids(path.name, text)))
+    if not grids:
+        return []
+    grid = max(grids, key=lambda grid: max(len(cells) for _, cells in grid.head()))
+    return _in_grid(grid, path.stem, options, notes)
+
+
+def _in_workbook(path: Path, options: TableOptions, notes: list[str]) -> Iterator[Published]:
+    grids = [
+        dataclasses.replace(grid, source=f"{path.name}, sheet {grid.sheet!r}")
+        for grid in read_grids(path, notes, None)
+    ]
+    if grids and header_key(grids[0].sheet) == long.SAILINGS and long.is_long(grids[0]):
+        # The sheets after it show the same plan in other ways.
+        yield from _in_grid(grids[0], path.stem, options, notes)
+        return
+    for grid in grids:
+        is_unnamed = re.fullmatch(r"(sheet|tabelle|feuil|hoja|工作表)\d*", header_key(grid.sheet))
+        name = path.stem if is_unnamed and len(grids) == 1 else grid.sheet
+        if _is_schedule(grid):
+            try:
+                yield from _in_grid(grid, name, options, notes)
+            except InputError as error:
+                if len(grids) == 1:
+                    raise
+                row = error.source.removeprefix(grid.source).removeprefix(", ")
+                fault = f"{row}: {error.problem}" if row else f"it {error.problem}"
+                yield Published(name, grid.source, fault=fault)
+        elif grid.head():
+            notes.append(f"{grid.source} holds no schedule, and is not read.")
+
+
+def _in_grid(grid: Grid, name: str, options: TableOptions, notes: list[str]) -> list[Published]:
+    # A long table may have planned and actual times, and so two pairs of labels. A wide one may
+    # have the word Port at the start of its row of labels.
+    if long.is_long(grid) and not wide.repeats_labels(grid):
+        return long.read_long(grid, name, options, notes)
+    return wide.read_wide(grid, name, options, notes)
+
+
+def _name_apart(services: Sequence[Published]) -> None:
+    """Two files may each have a service of one name. The later gets a number."""
+    taken: set[str] = set()
+    for service in services:
+        name = stem = service.name.strip()[:_LONGEST_NAME] or "Service"
+        number = 1
+        while name.casefold() in taken:
+            number += 1
+            name = f"{stem} ({number})"
+        if number > 1:
+            service.notes.append(f"{stem} of {service.source} is named {name}, as {stem} is taken.")
+        service.name = name
+        taken.add(name.casefold())

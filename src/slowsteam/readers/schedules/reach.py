@@ -1,0 +1,134 @@
+"""Calls that their times rule out, which mostly means that a port has the wrong name."""
+
+import functools
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from slowsteam.errors import InfeasibleError
+from slowsteam.readers.schedules.names import port_flag
+from slowsteam.readers.schedules.published import Unusable
+from slowsteam.readers.schedules.rotation import Row
+from slowsteam.sea import passages
+from slowsteam.sea.namesakes import apart_nm
+from slowsteam.sea.zones import Zones
+
+if TYPE_CHECKING:
+    from slowsteam.sea.router import Router
+
+# A port is ruled out by two of its legs, one faster than ships are built for and one faster than
+# liners sail. One leg alone must be faster still, since a planner may just have been hopeful.
+_BUILT_KN, _SAILED_KN, _ALONE_KN = 24.0, 22.0, 30.0
+# The router is slow to start. It is asked only if the great circle already needs this share of
+# the speed in question, since the way round a peninsula is seldom twice as long.
+_SUSPECT_SHARE = 0.55
+# Short legs are timed to the hour, and a date with no time of day may be half a day out.
+_GRACE_HOURS, _ALONE_GRACE_HOURS, _ROUGH_HOURS = 3.0, 8.0, 24.0
+# A canal's position is its middle, and its times are those of its ends.
+_HALF_CANAL_NM = 50.0
+# A ship that takes longer than this speed and these days allow has been somewhere else.
+_IDLE_KN, _IDLE_HOURS = 6.0, 14 * 24.0
+
+
+class _Leg(NamedTuple):
+    start: Row
+    end: Row
+    hours: float
+
+    @property
+    def straight_nm(self) -> float:
+        a, b = self.start.at.place.lonlat, self.end.at.place.lonlat
+        return apart_nm(a, b) if a and b else 0.0
+
+    def most_nm(self, speed_kn: float, grace_hours: float) -> float:
+        ends = (self.start, self.end)
+        if any(row.stop.is_rough for row in ends):
+            grace_hours += _ROUGH_HOURS
+        canals_nm = sum(_HALF_CANAL_NM for row in ends if row.at.passage)
+        return speed_kn * (self.hours + grace_hours) + canals_nm
+
+    def is_suspect(self, speed_kn: float, grace_hours: float) -> bool:
+        return self.straight_nm > _SUSPECT_SHARE * self.most_nm(speed_kn, grace_hours)
+
+
+class Reach:
+    def __init__(self, zones: Zones) -> None:
+        self._zones = zones
+        self._nm: dict[tuple[str, str], float] = {}
+
+    def check(self, service: str, rows: Sequence[Row], trip_hours: float, notes: list[str]) -> None:
+        """Raises `Unusable` if no ship could keep the times."""
+        arrivals = [*(row.in_hour for row in rows[1:]), rows[0].in_hour + trip_hours]
+        legs = [
+            _Leg(start, end, hour - start.out_hour)
+            for start, end, hour in zip(rows, [*rows[1:], rows[0]], arrivals, strict=True)
+        ]
+        for leg in legs:
+            if leg.hours <= 0:
+                raise Unusable(
+                    f"{leg.end.stop.where}: on the ports' own clocks the ship reaches "
+                    f"{leg.end.at.spelling} before it leaves {leg.start.at.spelling}. Check both."
+                )
+        suspects: dict[str, list[_Leg]] = defaultdict(list)
+        for leg in legs:
+            for row in (leg.start, leg.end):
+                if not row.at.passage and leg.is_suspect(_SAILED_KN, _GRACE_HOURS):
+                    suspects[row.at.spelling].append(leg)
+        for port, near in suspects.items():
+            self._check_port(service, port, near)
+        for leg in legs:
+            self._check_leg(service, leg, notes)
+
+    def _check_port(self, service: str, port: str, legs: Sequence[_Leg]) -> None:
+        if len(legs) < 2 or not any(self._needs(leg, _BUILT_KN, _GRACE_HOURS) for leg in legs):
+            return
+        fast = [leg for leg in legs if self._needs(leg, _SAILED_KN, _GRACE_HOURS)]
+        if fast[1:]:
+            stop = next(row for row in fast[0][:2] if row.at.spelling == port).stop
+            raise Unusable(
+                f"its times rule out the call at {stop.name.written} ({stop.where}): "
+                f"{', and '.join(map(self._described, fast))}. If another port is meant, give "
+                f"{port_flag(f'{service}:{stop.name.written}')}. If not, correct the times."
+            )
+
+    def _check_leg(self, service: str, leg: _Leg, notes: list[str]) -> None:
+        if self._needs(leg, _ALONE_KN, _ALONE_GRACE_HOURS):
+            raise Unusable(
+                f"its times rule out the leg to {leg.end.stop.name.written} "
+                f"({leg.end.stop.where}): {self._described(leg)}. If another port is meant at "
+                f"either end, give {port_flag(f'{service}:OLD')}. If not, correct the times."
+            )
+        if leg.straight_nm and leg.hours > _IDLE_HOURS + leg.straight_nm / _IDLE_KN:
+            notes.append(
+                f"{service} takes {leg.hours / 24:.0f} days from {leg.start.at.spelling} to "
+                f"{leg.end.at.spelling}. Check that the schedule lacks no calls between them."
+            )
+
+    def _needs(self, leg: _Leg, speed_kn: float, grace_hours: float) -> bool:
+        """Whether the leg needs more than the speed."""
+        is_suspect = leg.is_suspect(speed_kn, grace_hours)
+        return is_suspect and self._sea_nm(leg) > leg.most_nm(speed_kn, grace_hours)
+
+    def _described(self, leg: _Leg) -> str:
+        nm = self._sea_nm(leg)
+        return (
+            f"{leg.start.at.spelling} to {leg.end.at.spelling} is {nm:,.0f} nm in "
+            f"{leg.hours:.0f} hours, or {nm / leg.hours:.1f} kn"
+        )
+
+    def _sea_nm(self, leg: _Leg) -> float:
+        start, end = leg.start.at, leg.end.at
+        if (key := (start.spelling, end.spelling)) not in self._nm:
+            closed = frozenset(passages.named("arctic"))
+            try:
+                tracks = self._router.tracks(start.place, end.place, closed, shortest=True)
+                self._nm[key] = tracks[0].nm
+            except InfeasibleError:
+                self._nm[key] = leg.straight_nm
+        return self._nm[key]
+
+    @functools.cached_property
+    def _router(self) -> "Router":
+        from slowsteam.sea.router import Router
+
+        return Router(self._zones)
