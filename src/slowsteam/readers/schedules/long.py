@@ -115,6 +115,8 @@ def read_long(grid: Grid, name: str, options: TableOptions, notes: list[str]) ->
             port, code = column["port"][row] or "", column["locode"][row] or ""
             if not (port or code):
                 service.fault = service.fault or f"{where} has times and no port. Name it."
+            if not any(times):
+                continue
             vessel = vessel_name(vessels[row])
             voyage = "" if vessel else column["voyage"][row] or ""
             runs[vessel, voyage].append(DatedCall(port or code, times[0], times[1], where, code))

@@ -17,7 +17,7 @@ from slowsteam.sea.ports import KnownPort, countries, gazetteer, position
 from slowsteam.sea.zones import Zones
 
 # A misspelling is settled only if it is this like one port's name, and that port is on the way.
-_LIKENESS, _SHORTEST_NAME, _DETOUR_NM = 0.82, 5, 600.0
+_LIKENESS, _SHORTEST_NAME, _DETOUR_NM = 0.82, 5, 1500.0
 _LONGEST_NAME = 150
 
 

@@ -191,10 +191,11 @@ def _check_nothing_lost(name: str, chains: Sequence[Chain], trip: Trip, notes: l
     lost = [key for key, count in counts.items() if key not in kept and 2 * count >= usual]
     listed = ", ".join(written[key] for key in lost[:8])
     if 3 * sum(counts[key] for key in lost) > counts.total():
+        unnamed = "" if any(chain.vessel for chain in chains) else " name the vessels,"
         raise Unusable(
             f"its only round trips, such as the one from {trip[0].where}, miss {listed}, where it "
-            "often calls. Add the call that closes the whole rotation, or give each rotation a "
-            "service of its own."
+            f"often calls. Add the call that closes the whole rotation,{unnamed} or give each "
+            "rotation a service of its own."
         )
     if lost:
         notes.append(f"Some sailings of {name} also call at {listed}. Its pro forma does not.")
