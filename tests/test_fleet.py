@@ -12,8 +12,8 @@ from scipy.optimize import minimize_scalar
 import slowsteam
 from benchmarks.inputs import CASES
 from slowsteam import InfeasibleError, InputError
+from slowsteam.context import Context
 from slowsteam.studies.fleet.network import Network
-from slowsteam.studies.setting import Setting
 from tests.builders import case, document, scenario, ship, shuttle
 
 FUELS = {"VLSFO": {"price_usd_per_t": 500}, "LNG": {"price_usd_per_t": 500}}
@@ -115,7 +115,7 @@ def test_the_papers_fleet_is_noise_at_its_sample_size():
 
 def sampled(**uncertainty):
     asked = two_fuels(uncertainty={"sample_size": 100_000} | uncertainty)
-    return Network(Setting(asked)).prices.sample()[:, 1:]
+    return Network(Context(asked)).prices.sample()[:, 1:]
 
 
 @pytest.mark.parametrize("distribution", ["normal", "lognormal"])

@@ -12,7 +12,7 @@ from slowsteam.arrays import Bools, Floats
 from slowsteam.engine.ledger import Ledger
 from slowsteam.errors import InputError, at
 from slowsteam.model.geography import Passage
-from slowsteam.model.scenario import Scenario, digest, rule_date
+from slowsteam.model.scenario import Assumed, Scenario, digest, rule_date
 from slowsteam.model.ship import ShipClass
 from slowsteam.model.voyage import Place, Stops
 from slowsteam.rules.fuels import Fuels
@@ -33,6 +33,8 @@ class Context:
     def __init__(self, scenario: Scenario, day: date | None = None) -> None:
         self.scenario = scenario
         self.notes = list(scenario._origin.notes)
+        self.is_typical = scenario._origin.is_filled
+        self.assumed = {value.key: value for value in scenario._origin.assumed}
         if day is None:
             day = rule_date(scenario.year, scenario.date, self.notes)
             self.notes += idle_notes(scenario, day)
@@ -83,6 +85,14 @@ class Context:
         ]
         return tracks
 
+    def assume(self, typical: Assumed) -> float:
+        """A typical value, which the result then lists."""
+        self.assumed[typical.key] = typical
+        return float(typical.value)
+
+    def is_assumed(self, ship: ShipClass, key: str) -> bool:
+        return any(a.of == ship.name and a.key.endswith(f".{key}") for a in self.assumed.values())
+
     def ledgers(self, rules: Rulebook) -> list[Ledger]:
         return [
             Ledger(ship, self.fuels, rules, ("ship_classes", index))
@@ -109,6 +119,9 @@ class Context:
             "input_sha256": digest(self.scenario, *arguments),
             "rules_date": self.rules.day.isoformat(),
         }
+
+    def assumed_records(self) -> list[dict[str, Any]]:
+        return [value._asdict() for value in self.assumed.values()]
 
 
 def far_too_short(nm: Floats, apart_nm: Floats) -> Bools:

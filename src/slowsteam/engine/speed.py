@@ -1,6 +1,8 @@
 """The speed kernel: every speed that slowsteam chooses is chosen here."""
 
+import functools
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +12,17 @@ from slowsteam.engine.curves import FuelCurve
 # A ship with no least speed still moves, or a mile would take for ever.
 CRAWL_KN = 0.01
 _NEWTON_STEPS = 30
+_FINE_FROM_KN, _FINE_STEP = 4.0, 1e-4
+# Prices of time, as multiples of the one that calls for full speed. Higher ones still buy
+# shorter paths.
+_GRID = np.concatenate(
+    [
+        [0],
+        np.geomspace(1e-5, 0.01, 20)[:-1],
+        np.geomspace(0.01, 1, 120),
+        np.geomspace(1, 1e3, 30)[1:],
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -40,6 +53,58 @@ class Regimes:
         """The price of time from which every regime is sailed at its top speed."""
         saving_usd = self.fuel_usd_per_t * self.curve.saving_t_per_hour(self.max_kn)
         return float((saving_usd - self.hourly_usd).max())
+
+
+class MileTable(NamedTuple):
+    """The kernel's answers on a fine grid of speeds, for compiled code to look up.
+
+    Where an hour is worth ``worth_t`` tonnes of fuel, a mile at the best speed costs ``t_per_nm``
+    with its time. Between two entries a straight line is too low, by under 3e-9 above 4 knots.
+    """
+
+    worth_t: Floats
+    t_per_nm: Floats
+
+
+@functools.lru_cache(32)
+def mile_table(curve: FuelCurve, min_kn: float, max_kn: float) -> MileTable:
+    fine_from_kn = min(max(min_kn, _FINE_FROM_KN), max_kn)
+    steps = int(np.log(max_kn / fine_from_kn) / _FINE_STEP) + 2
+    speed_kn = np.geomspace(fine_from_kn, max_kn, steps)
+    if min_kn < fine_from_kn:
+        speed_kn = np.append(np.geomspace(min_kn, fine_from_kn, 4000)[:-1], speed_kn)
+    worth_t = curve.saving_t_per_hour(speed_kn)
+    return MileTable(worth_t, (curve.t_per_hour(speed_kn) + worth_t) / speed_kn)
+
+
+class TimePrices:
+    """A grid of prices of time from a floor upward, with each regime's pace at each."""
+
+    def __init__(self, regimes: Regimes, floor_usd_per_hour: float) -> None:
+        self._regimes = regimes
+        self.span_usd_per_hour = max(regimes.full_speed_usd_per_hour() - floor_usd_per_hour, 1.0)
+        self.usd_per_hour = floor_usd_per_hour + self.span_usd_per_hour * 1.001 * _GRID
+        self.hours_per_nm = 1 / regimes.speeds_kn(self.usd_per_hour).T
+
+    def filling(self, miles: Floats, budget: Floats) -> Floats:
+        """The least prices of time at which the miles fit the hours, by the Illinois method."""
+        taken = miles @ self.hours_per_nm
+        budget = np.maximum(budget, taken[:, -1] * (1 + 1e-14))
+        over = taken - budget[:, None]
+        upper = (over <= 0).argmax(axis=1)
+        lower, each = np.maximum(upper - 1, 0), np.arange(len(miles))
+        a, b = self.usd_per_hour[lower], self.usd_per_hour[upper]
+        at_a, at_b = over[each, lower], over[each, upper]
+        for _ in range(200):
+            active = (upper > 0) & (np.abs(at_b) > 1e-12 * budget) & (a != b)
+            if not active.any():
+                break
+            c = b - np.divide(at_b * (b - a), at_b - at_a, out=np.zeros_like(b), where=active)
+            at_c = (miles / self._regimes.speeds_kn(c)).sum(axis=1) - budget
+            crossed = at_c * at_b < 0
+            a, at_a = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2)
+            b, at_b = c, at_c
+        return np.asarray(b)
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 """What a scenario must hold for its services to be planned."""
 
 from slowsteam.context import Context
-from slowsteam.errors import InputError, Key
+from slowsteam.errors import InputError, Key, spell
 from slowsteam.model.scenario import Scenario
 from slowsteam.rules import cii
+from slowsteam.sea.passages import row_named
 
 
 def check_network(scenario: Scenario) -> None:
@@ -13,8 +14,12 @@ def check_network(scenario: Scenario) -> None:
             raise InputError(problem, (key,))
     for index, ship in enumerate(scenario.ship_classes):
         for key in ("cost_usd_per_week", "speed_max_kn", "fuel", "consumption"):
-            if key not in ship.model_fields_set or getattr(ship, key) is None:
-                raise InputError("is missing. Add it.", ("ship_classes", index, key))
+            is_given = key in ship.model_fields_set and getattr(ship, key) is not None
+            if not (is_given or (key == "cost_usd_per_week" and ship.ownership)):
+                remedy = "Add it"
+                if ship.type == "container":
+                    remedy += ', or give capacity_teu and set defaults = "typical"'
+                raise InputError(f"is missing. {remedy}.", ("ship_classes", index, key))
         counted = all(s.ships or s.ship_class not in (None, ship.name) for s in scenario.services)
         if not (
             ship.cost_usd_per_week or ship.speed_min_kn or counted or ship.available is not None
@@ -24,6 +29,22 @@ def check_network(scenario: Scenario) -> None:
                 "speed_min_kn or each service's ships.",
                 ("ship_classes", index, "cost_usd_per_week"),
             )
+
+
+def check_ports(context: Context) -> None:
+    """Refuse all unknown names at once, so that a large network is mended in one go."""
+    first_rows: dict[str, Key] = {}
+    for index, service in enumerate(context.scenario.services):
+        for row, call in enumerate(service.calls):
+            first_rows.setdefault(call.port, ("services", index, "calls", row, "port"))
+    problems = context.places.unknown(text for text in first_rows if not row_named(text))
+    if not problems:
+        return
+    first, *others = problems
+    lines = [f"  {spell(first_rows[text])}: {problems[text]}" for text in others]
+    heading = [f"{len(others):,} more {'is' if len(others) == 1 else 'are'} unknown:"]
+    message = "\n".join([problems[first], *(heading + lines if others else ())])
+    raise InputError(message, first_rows[first])
 
 
 def check_prices(context: Context) -> None:

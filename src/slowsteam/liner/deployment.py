@@ -1,19 +1,27 @@
 """What a service costs a week with each number of ships of one class."""
 
+import copy
 import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from slowsteam.engine.ledger import Ledger
 from slowsteam.liner.cii_constraint import RatedTrips
 from slowsteam.liner.lagrangian import SLACK_HOURS
+from slowsteam.liner.promises import Promise, Today
 from slowsteam.liner.rotation import Decisions, Rotation
 from slowsteam.liner.round_trip import Trips
+from slowsteam.liner.sailing import Sailing
+from slowsteam.model.week import HOURS_A_WEEK
 
-HOURS_A_WEEK = 168.0
+if TYPE_CHECKING:
+    from slowsteam.liner.timetable import TimedTrips
+
 # No liner's round trip lasts so long, and a ship with no auxiliaries could crawl for ever.
-_MOST_RATED_HOURS = 3 * 8760
+_MOST_HOURS = 3 * 8760
 
 
 @dataclass(eq=False)
@@ -25,55 +33,127 @@ class Deployment:
     bound_usd: float
     is_solved: bool = False
     decided: Decisions | None = None
+    # For one round trip.
+    promise_usd_per_hour: dict[Promise, float] = field(default_factory=dict)
+
+    def sailing(self, today: Today | None = None, ledger: Ledger | None = None) -> Sailing:
+        """Its decisions with their price, by its own ledger unless another is given."""
+        assert self.decided
+        sizing, ledger = self.sizing, ledger or self.sizing.ledger
+        return Sailing(sizing.rotation, self.ships, self.decided, ledger, sizing.promises, today)
 
 
 class Sizing:
-    """The deployments of one class on one service. Only those that look best get solved."""
+    """The deployments of one class on one service. Only those that look best get solved.
 
-    def __init__(self, rotation: Rotation, ledger: Ledger, class_index: int) -> None:
-        self.rotation, self.class_index = rotation, class_index
-        ship, service, rating = rotation.ship, rotation.service, rotation.least_rating
+    Rough bounds come from the round trip without its promises.
+    """
+
+    def __init__(
+        self, rotation: Rotation, ledger: Ledger, class_index: int, promises: Sequence[Promise] = ()
+    ) -> None:
+        self.rotation, self.ledger, self.class_index = rotation, ledger, class_index
         self._trips = Trips(rotation, ledger)
-        self._rated = RatedTrips(rotation, ledger, rating) if rating and rating != "E" else None
-        search = self._trips.search
-        self._period_hours = 24 * service.frequency_days
+        self._timed: TimedTrips | None = None
+        self._period_hours = 24 * rotation.service.frequency_days
         self._trips_per_week = HOURS_A_WEEK / self._period_hours
-        self._least_ships = max(self._ships_for(search.least_hours - SLACK_HOURS), 1)
-        # One past the limit, to tell what one more ship is worth.
-        self._most_ships = service.ships or (
-            math.inf if ship.available is None else ship.available + 1
-        )
-        worth_hours = search.hours_worth_having(ship.cost_usd_per_week / HOURS_A_WEEK)
-        enough = max(self._ships_for(worth_hours), self._least_ships)
-        first = max(self._least_ships, service.ships or 0)
-        self.deployments: list[Deployment] = []
-        self._add(first, service.ships or int(min(enough + 1, self._most_ships)))
+        # At full speed, and with no promise to keep.
+        self.least_ships = max(self._ships_for(self._trips.search.least_hours - SLACK_HOURS), 1)
+        self._promise(promises)
+        self._list_deployments()
+
+    def keeping(self, promises: Sequence[Promise]) -> "Sizing":
+        """The same service and class under other promises."""
+        other = copy.copy(self)
+        other._promise(promises)
+        other._list_deployments()
+        return other
 
     def solve(self, deployment: Deployment) -> None:
         ships, hours = deployment.ships, self._sea_hours(deployment.ships)
-        deployment.decided, bound_usd = (self._rated or self._trips).best(hours)
+        if self.promises and self._timed:
+            deployment.decided, bound_usd, deployment.promise_usd_per_hour = self._timed.timetable(
+                hours
+            )
+        if self._rated or not self.promises:
+            deployment.decided, bound_usd = (self._rated or self._trips).best(hours)
         deployment.bound_usd, deployment.is_solved = self._weekly_usd(bound_usd, ships), True
         hopeless = deployment.decided is None and ships >= self._cleanest_ships()
         # The last deployment's rough bound stood for all larger ones, as bounds only rise there.
-        if deployment is self.deployments[-1] and ships < self._most_ships and not hopeless:
+        if self.deployments and deployment is self.deployments[-1] and not hopeless:
             self._add(ships + 1, ships + 1)
 
     def fewest_ships(self) -> int | None:
         """How many the service needs, however many are available. None if no number will do."""
+        counts = self.timely_counts(self.least_ships, math.inf)
         if self._rated is None:
-            return self._least_ships
-        counts = range(self._least_ships, max(self._cleanest_ships(), self._least_ships) + 1)
-        return next((n for n in counts if self._rated.is_possible(self._sea_hours(n))), None)
+            return next(counts, None)
+        for ships in counts:
+            if self._rated.is_possible(self._sea_hours(ships)):
+                return ships
+            if ships >= self._cleanest_ships():
+                break
+        return None
+
+    def timely_counts(
+        self, first: int, last: float, promises: Sequence[Promise] | None = None
+    ) -> Iterator[int]:
+        """The numbers of ships in this range that can keep its promises, or these."""
+        timed = self._timed if self.promises else None
+        if promises is not None and self._timed:
+            timed = self._timed.keeping(promises)
+        ships = max(first, self.least_ships)
+        while ships <= last:
+            if timed is None or timed.fits(self._sea_hours(ships)):
+                yield ships
+            elif ships >= self._ample_ships:
+                return
+            ships += 1
+
+    def _promise(self, promises: Sequence[Promise]) -> None:
+        rotation, rating = self.rotation, self.rotation.least_rating
+        self.promises, self._ample_ships = promises, 0
+        self._rated = None
+        if rating and rating != "E":
+            self._rated = RatedTrips(rotation, promises, self.ledger, rating)
+        if promises:
+            # Numba is slow to import, and only timetables need it.
+            from slowsteam.liner.timetable import TimedTrips
+
+            known = self._timed
+            self._timed = (
+                known.keeping(promises) if known else TimedTrips(rotation, promises, self.ledger)
+            )
+            self._ample_ships = self._ships_for(self._timed.ample_hours())
+
+    def _list_deployments(self) -> None:
+        ship, fixed = self.rotation.ship, self.rotation.service.ships
+        # One past the limit, to tell what one more ship is worth.
+        self._most_ships = fixed or (math.inf if ship.available is None else ship.available + 1)
+        if self.promises and not fixed:
+            most = max(self._ships_for(_MOST_HOURS), self._ample_ships)
+            self._most_ships = min(self._most_ships, most)
+        worth_hours = self._trips.search.hours_worth_having(ship.cost_usd_per_week / HOURS_A_WEEK)
+        enough = max(self._ships_for(worth_hours), self.least_ships)
+        self.deployments: list[Deployment] = []
+        self._add(fixed or self.least_ships, fixed or enough + 1)
 
     def _cleanest_ships(self) -> int:
         assert self._rated
-        return self._ships_for(min(self._rated.cleanest_hours, _MOST_RATED_HOURS))
+        ships = self._ships_for(min(self._rated.cleanest_hours, _MOST_HOURS))
+        # Each window may cost up to a period of waiting.
+        return ships + max(self._ample_ships - self.least_ships, 0)
 
     def _add(self, first: int, last: int) -> None:
-        counts = np.arange(first, last + 1)
-        hours = counts * self._period_hours - self.rotation.port_hours
+        """List the counts that can keep the promises, up to the first that reaches ``last``."""
+        counts = []
+        for ships in self.timely_counts(first, self._most_ships):
+            counts.append(ships)
+            if ships >= last:
+                break
+        hours = np.array(counts) * self._period_hours - self.rotation.port_hours
         bounds = self._trips.search.bounds_usd(hours) + self._trips.stays_usd
-        for ships, bound in zip(counts.tolist(), bounds.tolist(), strict=True):
+        for ships, bound in zip(counts, bounds.tolist(), strict=True):
             self.deployments.append(Deployment(self, ships, self._weekly_usd(bound, ships)))
 
     def _ships_for(self, sea_hours: float) -> int:

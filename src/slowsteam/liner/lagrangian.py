@@ -11,19 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from slowsteam.arrays import Floats, Ints
-from slowsteam.engine.speed import Regimes
+from slowsteam.engine.speed import Regimes, TimePrices
 from slowsteam.liner.options import OptionTable
 
-# Prices of time, as multiples of the one that calls for full speed. Higher ones still buy
-# shorter paths.
-_GRID = np.concatenate(
-    [
-        [0],
-        np.geomspace(1e-5, 0.01, 20)[:-1],
-        np.geomspace(0.01, 1, 120),
-        np.geomspace(1, 1e3, 30)[1:],
-    ]
-)
 _NEAR = np.array([1, 0, 0.3, 0.6, 0.8, 0.9, 0.96, 0.99, 1.01, 1.04, 1.1, 1.25, 1.6, 2.5, 10])
 # How many partial combinations each pass may keep. What the last one drops is left as a gap.
 BEAMS = (300, 3000, 40_000)
@@ -45,9 +35,8 @@ class Search:
         self._options, self._regimes = options, regimes
         self._miles = options.table[:, : len(options.regimes)]
         self._floor = -waiting_usd_per_hour
-        span = max(regimes.full_speed_usd_per_hour() - self._floor, 1.0) * 1.001
-        self._prices = self._floor + span * _GRID
-        self._hours_per_nm = 1 / regimes.speeds_kn(self._prices).T
+        self._grid = TimePrices(regimes, self._floor)
+        self._prices = self._grid.usd_per_hour
         self._least_usd = np.minimum.reduceat(self._values(self._prices), options.groups[:, 0]).sum(
             0
         )
@@ -134,30 +123,10 @@ class Search:
         assert isinstance(totals, np.ndarray)
         count = len(self._options.regimes)
         miles, budget = totals[:, :count], hours - totals[:, -1]
-        price = self._filling_prices(miles, budget)
+        price = self._grid.filling(miles, budget)
         per_nm = self._regimes.usd_per_nm(price, self._regimes.speeds_kn(price))
         cost = (miles * per_nm).sum(axis=1) - price * budget + totals[:, -2]
         cost += (totals[:, count:-2] != 0) @ self._options.disagreement_usd
-        cost[miles @ self._hours_per_nm[:, -1] > budget + 2 * SLACK_HOURS] = np.inf
+        cost[miles @ self._grid.hours_per_nm[:, -1] > budget + 2 * SLACK_HOURS] = np.inf
         best = int(cost.argmin())
         return Solution(float(cost[best]), combinations[best], float(price[best]))
-
-    def _filling_prices(self, miles: Floats, budget: Floats) -> Floats:
-        """The least prices of time at which the miles fit the hours, by the Illinois method."""
-        taken = miles @ self._hours_per_nm
-        budget = np.maximum(budget, taken[:, -1] * (1 + 1e-14))
-        over = taken - budget[:, None]
-        upper = (over <= 0).argmax(axis=1)
-        lower, each = np.maximum(upper - 1, 0), np.arange(len(miles))
-        a, b = self._prices[lower], self._prices[upper]
-        at_a, at_b = over[each, lower], over[each, upper]
-        for _ in range(200):
-            active = (upper > 0) & (np.abs(at_b) > 1e-12 * budget) & (a != b)
-            if not active.any():
-                break
-            c = b - np.divide(at_b * (b - a), at_b - at_a, out=np.zeros_like(b), where=active)
-            at_c = (miles / self._regimes.speeds_kn(c)).sum(axis=1) - budget
-            crossed = at_c * at_b < 0
-            a, at_a = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2)
-            b, at_b = c, at_c
-        return np.asarray(b)

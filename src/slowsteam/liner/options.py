@@ -7,12 +7,36 @@ import numpy as np
 
 from slowsteam.arrays import Ints
 from slowsteam.engine.ledger import Ledger
-from slowsteam.liner.rotation import PathOption, Regime, Rotation, stretches
+from slowsteam.liner.paths import stretches
+from slowsteam.liner.rotation import PathOption, Regime, Rotation, Transit
 from slowsteam.model.geography import SpeedZone
 from slowsteam.model.voyage import Water
 
 # What taking an option decides: a way for the leg, and zones by call.
 _Option = tuple[PathOption | None, dict[int, SpeedZone | None]]
+
+
+def paying_zones(rotation: Rotation, ledger: Ledger) -> list[list[SpeedZone]]:
+    """Each stop's speed zones that have a refund, and a limit that the ship can keep."""
+    return [
+        [
+            zone
+            for zone in ledger.rules.speed_zones(port, rotation.ship)
+            if zone.refund_usd and zone.limit_kn >= rotation.ship.speed_min_kn
+        ]
+        for port in rotation.ports
+    ]
+
+
+def stays_usd(rotation: Rotation, ledger: Ledger) -> float:
+    return sum(
+        hours * ledger.priced_tariff(stay).hourly_usd
+        for hours, stay in zip(rotation.stay_hours, rotation.stays, strict=True)
+    )
+
+
+def transit_usd(transit: Transit, ledger: Ledger) -> float:
+    return transit.toll_usd + transit.delay_hours * ledger.priced_tariff(transit.held).hourly_usd
 
 
 class OptionTable:
@@ -27,14 +51,7 @@ class OptionTable:
 
     def __init__(self, rotation: Rotation, ledger: Ledger, usd_per_nm: float = 0.0) -> None:
         self._rotation, self._ledger, self._usd_per_nm = rotation, ledger, usd_per_nm
-        self._zones = [
-            [
-                zone
-                for zone in ledger.rules.speed_zones(port, rotation.ship)
-                if zone.refund_usd and zone.limit_kn >= rotation.ship.speed_min_kn
-            ]
-            for port in rotation.ports
-        ]
+        self._zones = paying_zones(rotation, ledger)
         self._reach_nm = [max((z.radius_nm for z in zones), default=0.0) for zones in self._zones]
         self._regimes: dict[Regime, int] = {}
         self._options: list[_Option] = []
@@ -112,11 +129,9 @@ class OptionTable:
                         self._miles += row, column, nm
                 self._options.append((way, zones))
                 fixed_usd, fixed_hours = -refund_usd, 0.0
-                for _, toll_usd, delay_hours, held in way.transits:
-                    fixed_usd += (
-                        toll_usd + delay_hours * self._ledger.priced_tariff(held).hourly_usd
-                    )
-                    fixed_hours += delay_hours
+                for transit in way.transits:
+                    fixed_usd += transit_usd(transit, self._ledger)
+                    fixed_hours += transit.delay_hours
                 if self._usd_per_nm:
                     fixed_usd += self._usd_per_nm * way.track.nm
                 self._fixed += fixed_usd, fixed_hours

@@ -2,24 +2,28 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from slowsteam import typical
 from slowsteam.context import Context
-from slowsteam.errors import InfeasibleError, InputError, at
+from slowsteam.errors import at
+from slowsteam.liner.itinerary import Itinerary
+from slowsteam.liner.paths import candidate_tracks, in_sections, shortened, stretches
 from slowsteam.model.geography import SpeedZone
-from slowsteam.model.service import Call, LegPath, Service
 from slowsteam.model.ship import ShipClass
-from slowsteam.model.voyage import ECA, OPEN_SEA, Conditions, Place, Stops, Voyage, Water
+from slowsteam.model.voyage import Conditions, Stops, Voyage, Water
 from slowsteam.rules import cii, sulphur
 from slowsteam.sea import passages
 from slowsteam.sea.track import Track
 
 # Conditions, and the top speed under them.
 Regime = tuple[Conditions, float]
+# The kinds of row that belong to a stop. All others belong to the leg that leaves it.
+IN_PORT = ("waiting", "buffer", "arriving", "call")
 
 
 class Transit(NamedTuple):
@@ -29,34 +33,48 @@ class Transit(NamedTuple):
     toll_usd: float
     delay_hours: float
     held: Conditions
+    at_nm: float
+    windows: tuple[str, ...]
+    # Its row in the service, if it has one.
+    row: int | None
+    is_delay_assumed: bool
 
 
 class PathOption(NamedTuple):
-    """A candidate path, with the passages that have a toll or a delay."""
+    """A candidate path, with the passages that have a toll, a delay, convoys or a row."""
 
     track: Track
     transits: tuple[Transit, ...] = ()
 
+    @property
+    def delay_hours(self) -> float:
+        return sum(transit.delay_hours for transit in self.transits)
 
-class Stretch(NamedTuple):
-    nm: float
-    water: Water
-    limit_kn: float
+
+class Speeds(NamedTuple):
+    """A leg's speeds in each section: one for all of it, or one for each regime.
+
+    A section ends at each of ``ends_nm``, where a canal's time is fixed, and the last at the port.
+    """
+
+    kn: Sequence[float | Mapping[Regime, float]]
+    ends_nm: Sequence[float] = ()
 
 
 @dataclass(frozen=True)
 class Decisions:
-    """For each call: the zone to obey, the hours waited, and the path and speeds that follow."""
+    """For each stop: the zone to obey, the hours waited, and the path and speeds that follow."""
 
     zones: Sequence[SpeedZone | None]
     waiting_hours: Sequence[float]
     ways: Sequence[PathOption]
-    speed_kn: dict[Regime, float]
-    # One speed for each leg, in place of those.
-    leg_kn: Sequence[float] = ()
-
-    def speed_on(self, leg: int, regime: Regime) -> float:
-        return self.leg_kn[leg] if self.leg_kn else self.speed_kn[regime]
+    speeds: Sequence[Speeds]
+    # The hours waited for a convoy, by leg and canal.
+    convoy_hours: Mapping[tuple[int, str], float] = field(default_factory=dict)
+    # The first stop's berthing on the service's clock, unless any time of the week will do.
+    first_berthing_hour: float | None = None
+    # Whether that hour is a fact, as in today's schedule, or one of many that keep the windows.
+    is_fixed_in_time: bool = False
 
 
 class Row(NamedTuple):
@@ -67,20 +85,19 @@ class Row(NamedTuple):
     conditions: Conditions
     limit_kn: float = math.inf
     toll_usd: float = 0.0
+    speed_kn: float = 0.0
 
 
 class Rotation:
-    def __init__(self, index: int, ship: ShipClass, context: Context) -> None:
-        self.service: Service = context.scenario.services[index]
-        self.ship, self._context = ship, context
-        calls = self.service.calls
-        self.ports: list[Place] = []
-        for number, call in enumerate(calls):
-            with at("services", index, "calls", number, "port"):
-                self.ports.append(context.places[call.port])
+    def __init__(self, itinerary: Itinerary, ship: ShipClass, context: Context) -> None:
+        self.itinerary, self.ship, self._context = itinerary, ship, context
+        self.service, self.calls, self.ports = itinerary.service, itinerary.calls, itinerary.ports
+        self.after = itinerary.after
         self.closed = context.passages.closed_to(ship)
         self._costly = context.passages.costly_for(ship)
-        shares = context.rules.shares(Stops.loop(self.ports), ship)
+        if context.is_typical:
+            self._costly |= typical.CANAL_DELAYS.keys()
+        shares = context.rules.shares(Stops.loop(self.ports, itinerary.is_call), ship)
         stay_shares, self.leg_shares = (list(map(tuple, part.tolist())) for part in shares)
         in_scope = np.ravel(np.vstack(shares).any(axis=0))
         self.charges = list(itertools.compress(context.rules.charges, in_scope))
@@ -90,145 +107,124 @@ class Rotation:
             else None
         )
         self.least_rating = self.service.least_cii_rating or context.scenario.plan.least_cii_rating
-        day = context.rules.day
-        self.stays, self.waits = (
+        day, stops = context.rules.day, range(len(self.calls))
+        self.stays, waits = (
             [
                 Conditions(sulphur.at_berth(port, max(call.hours, least), day), shares, True)
-                for call, port, shares in zip(calls, self.ports, stay_shares, strict=True)
+                for call, port, shares in zip(self.calls, self.ports, stay_shares, strict=True)
             ]
             for least in (0, math.inf)
         )
-        self.port_hours = sum(call.hours for call in calls)
+        # No ship waits at a waypoint. It sails on, and waits at the next port.
+        self.waits_at = [self._next_berth(stop) for stop in stops]
+        self.waits = [waits[stop] for stop in self.waits_at]
+        given = itinerary.allowances
+        self.stay_hours = [
+            given[stop - 1].buffer_hours
+            + given[stop - 1].arriving_hours
+            + self.calls[stop].hours
+            + given[stop].leaving_hours
+            for stop in stops
+        ]
+        self.port_hours = sum(self.stay_hours)
+        self.top_kn = [ship.speed_max_kn] * len(stops)
+        if context.is_assumed(ship, "speed_max_kn"):
+            self.top_kn = [max(ship.speed_max_kn, c.top_kn) for c in itinerary.concessions]
         self.ways: list[list[PathOption]] = []
-        for number, call in enumerate(calls):
-            with at("services", index, "calls", number):
-                self.ways.append(self._ways(call, number, context))
-
-    def after(self, call: int) -> int:
-        return (call + 1) % len(self.ports)
+        for leg in stops:
+            with at("services", itinerary.index, "calls", itinerary.rows[leg]):
+                tracks = candidate_tracks(itinerary, leg, ship, self._costly, context)
+            self.ways.append([self.way(track, leg) for track in tracks])
 
     def regime(self, leg: int, water: Water, limit_kn: float = math.inf) -> Regime:
-        return Conditions(water, self.leg_shares[leg]), min(limit_kn, self.ship.speed_max_kn)
+        return Conditions(water, self.leg_shares[leg]), min(limit_kn, self.top_kn[leg])
 
     def rows(self, decided: Decisions) -> Iterator[Row]:
-        for index, (call, way) in enumerate(zip(self.service.calls, decided.ways, strict=True)):
-            if decided.waiting_hours[index]:
-                yield Row(index, "waiting", 0.0, decided.waiting_hours[index], self.waits[index])
-            yield Row(index, "call", 0.0, call.hours, self.stays[index])
-            zones = decided.zones[index], decided.zones[self.after(index)]
-            for nm, water, limit_kn in stretches(way.track, *zones):
-                regime = self.regime(index, water, limit_kn)
-                hours = nm / decided.speed_on(index, regime)
-                yield Row(index, "sailing", nm, hours, regime[0], limit_kn)
-            for _, toll_usd, delay_hours, held in way.transits:
-                yield Row(index, "passage", 0.0, delay_hours, held, toll_usd=toll_usd)
+        allowances = self.itinerary.allowances
+        for stop, (call, way) in enumerate(zip(self.calls, decided.ways, strict=True)):
+            stay, inward = self.stays[stop], allowances[stop - 1]
+            if decided.waiting_hours[stop]:
+                yield Row(stop, "waiting", 0.0, decided.waiting_hours[stop], self.waits[stop])
+            if inward.buffer_hours:
+                yield Row(stop, "buffer", 0.0, inward.buffer_hours, stay)
+            if inward.arriving_hours:
+                yield Row(stop, "arriving", 0.0, inward.arriving_hours, stay)
+            yield Row(stop, "call", 0.0, call.hours, stay)
+            if allowances[stop].leaving_hours:
+                yield Row(stop, "leaving", 0.0, allowances[stop].leaving_hours, stay)
+            cut = stretches(way.track, decided.zones[stop], decided.zones[self.after(stop)])
+            speeds = decided.speeds[stop]
+            for section, kn in zip(in_sections(cut, speeds.ends_nm), speeds.kn, strict=True):
+                for nm, water, limit_kn in section:
+                    regime = self.regime(stop, water, limit_kn)
+                    speed_kn = kn if isinstance(kn, int | float) else kn[regime]
+                    yield Row(
+                        stop, "sailing", nm, nm / speed_kn, regime[0], limit_kn, 0.0, speed_kn
+                    )
+            for transit in way.transits:
+                if waited_hours := decided.convoy_hours.get((stop, transit.key)):
+                    yield Row(stop, "convoy", 0.0, waited_hours, transit.held)
+                hours, toll_usd = transit.delay_hours, transit.toll_usd
+                yield Row(stop, "passage", 0.0, hours, transit.held, toll_usd=toll_usd)
 
     def voyage(self, rows: Sequence[Row]) -> Voyage:
-        call, _, nm, hours, conditions, _, tolls = zip(*rows, strict=True)
+        call, _, nm, hours, conditions, _, tolls, _ = zip(*rows, strict=True)
         return Voyage(
             self.ports, np.array(call), np.array(nm), np.array(hours), conditions, np.array(tolls)
         )
 
-    def _ways(self, call: Call, leg: int, context: Context) -> list[PathOption]:
-        start, end = self.ports[leg], self.ports[self.after(leg)]
-        if call.nm is None and call.paths is None:
-            if start == end:
-                closing = "The loop closes by itself, so remove this call."
-                remedy = "Merge the calls." if self.after(leg) else closing
-                raise InputError(f"{start.name} comes twice in a row. {remedy}")
-            shortest = sulphur.KEY not in context.rules.keys
-            tracks = context.tracks(start, end, self.closed, self._costly, shortest)
-        else:
-            eca_nm = call.eca_nm or 0.0
-            paths = call.paths or [LegPath(eca_nm=eca_nm, open_nm=(call.nm or 0.0) - eca_nm)]
-            near = [
-                max((zone.radius_nm for zone in context.rules.speed_zones(p, self.ship)), default=0)
-                for p in (start, end)
-            ]
-            tracks = list(_laid_out(paths, start, end, *near))
-            tracks = [t for t in tracks if not t.passages or self.closed.isdisjoint(t.via)]
-            if not tracks:
-                raise InfeasibleError(
-                    f"Every path given from {start.name} to {end.name} uses a passage that is "
-                    "closed or too small."
-                )
-        return [self.way(track, leg) if track.passages else PathOption(track) for track in tracks]
-
     def way(self, track: Track, leg: int) -> PathOption:
-        costly = (key for key, _ in track.passages if key in self._costly)
-        return PathOption(track, tuple(self._transit(key, leg) for key in costly))
+        shares = self.itinerary.concessions[leg].miles_shares
+        if not (track.passages or shares):
+            return PathOption(track)
+        listed = {canal.key for canal in self.itinerary.canals[leg]}
+        if shares:
+            track = shortened(track, [nm for key, nm in track.passages if key in listed], shares)
+        return PathOption(
+            track,
+            tuple(
+                self._transit(key, at_nm, leg)
+                for key, at_nm in track.passages
+                if key in self._costly or key in listed
+            ),
+        )
 
-    def _transit(self, key: str, leg: int) -> Transit:
-        context = self._context
+    def _transit(self, key: str, at_nm: float, leg: int) -> Transit:
+        context, terms = self._context, self._context.passages.terms[key]
         (water,) = context.zones.water_at(passages.position(key)[None])
-        held = Conditions(water, self.leg_shares[leg], in_port=True)
+        listed = next((canal for canal in self.itinerary.canals[leg] if canal.key == key), None)
+        delay_hours, is_assumed = terms.delay_hours, False
+        is_left_out = "delay_hours" not in context.passages.given[key]
+        if listed and listed.call.hours:
+            delay_hours = listed.call.hours
+        elif context.is_typical and is_left_out and key in typical.CANAL_DELAYS:
+            share = self.itinerary.concessions[leg].delay_share
+            delay_hours, is_assumed = share * context.assume(typical.CANAL_DELAYS[key]), True
         return Transit(
             key,
             context.passages.toll_usd(key, self.ship),
-            context.passages.terms[key].delay_hours,
-            held,
+            delay_hours,
+            Conditions(water, self.leg_shares[leg], in_port=True),
+            at_nm,
+            (listed and listed.call.windows) or terms.windows,
+            listed.row if listed else None,
+            is_assumed,
         )
 
+    def _next_berth(self, stop: int) -> int:
+        if not self.itinerary.is_waypoint(stop):
+            return stop
+        onward = (later % len(self.calls) for later in range(stop, stop + len(self.calls)))
+        return next((later for later in onward if not self.itinerary.is_waypoint(later)), stop)
 
-def rotations(index: int, context: Context) -> dict[int, Rotation]:
-    """A service's rotation by each class that can sail it."""
-    service = context.scenario.services[index]
-    found, refusals = {}, []
-    for class_index, ship in enumerate(context.scenario.ship_classes):
-        if service.ship_class in (None, ship.name):
-            try:
-                found[class_index] = Rotation(index, ship, context)
-            except InfeasibleError as error:
-                refusals.append(f"{ship.name} cannot sail {service.name}. {error}")
-    if not found:
-        raise InfeasibleError("\n".join(refusals))
-    context.notes += refusals
-    return found
+    def spread(self, spare_hours: float, usd_per_hour: Sequence[float]) -> list[float]:
+        """Spare time as equal waits, before the ports at which waiting costs least."""
+        least_usd, stops = min(usd_per_hour), range(len(self.calls))
+        cheapest = {self.waits_at[stop] for stop in stops if usd_per_hour[stop] == least_usd}
+        each = spare_hours / len(cheapest) if spare_hours > 1e-6 else 0.0
+        return [each if stop in cheapest else 0.0 for stop in stops]
 
-
-def stretches(track: Track, leaving: SpeedZone | None, arriving: SpeedZone | None) -> list[Stretch]:
-    """The track's pieces, cut where the speed zones at its ends begin."""
-    if not (leaving or arriving):
-        return [Stretch(nm, water, math.inf) for nm, water in track.pieces]
-    total_nm = track.nm
-    limits = [(0.0, leaving.radius_nm, leaving.limit_kn)] if leaving else []
-    limits += [(total_nm - arriving.radius_nm, total_nm, arriving.limit_kn)] if arriving else []
-    cut, begin = [], 0.0
-    for nm, water in track.pieces:
-        end = begin + nm
-        inner = sorted({x for limit in limits for x in limit[:2] if begin + 1e-9 < x < end - 1e-9})
-        for low, high in zip([begin, *inner], [*inner, end], strict=True):
-            covering = [knots for first, last, knots in limits if first < (low + high) / 2 < last]
-            cut.append(Stretch(high - low if inner else nm, water, min(covering, default=math.inf)))
-        begin = end
-    return cut
-
-
-def _laid_out(
-    paths: Sequence[LegPath], start: Place, end: Place, start_nm: float, end_nm: float
-) -> Iterator[Track]:
-    """Given miles in a sailing order that puts each port's own kind of water next to it.
-
-    As in Zhuge et al., a port's speed zone then takes its miles from that kind.
-    """
-    starts_in, ends_in = start.water.in_eca, end.water.in_eca
-    for path in paths:
-        eca, open_sea = (path.eca_nm, ECA), (path.open_nm, OPEN_SEA)
-        outer, inner = (eca, open_sea) if starts_in else (open_sea, eca)
-        if not (eca[0] and open_sea[0]):
-            pieces: tuple[tuple[float, Water], ...] = (eca if eca[0] else open_sea,)
-        elif starts_in != ends_in:
-            pieces = (outer, inner)
-        else:
-            nm, water = outer
-            spare_nm = nm - start_nm - end_nm
-            first = (
-                start_nm + spare_nm / 2 if spare_nm >= 0 else nm * start_nm / (start_nm + end_nm)
-            )
-            pieces = ((first, water), inner, (nm - first, water))[first <= 0 : 2 + (first < nm)]
-        if path.via:
-            middle_nm = (eca[0] + open_sea[0]) / 2
-            via = (key for name in path.via for key in passages.named(name))
-            yield Track(pieces, tuple((key, middle_nm) for key in via))
-        else:
-            yield Track(pieces)
+    def at_berths(self, waiting_hours: Sequence[float]) -> list[float]:
+        """The hours that are waited before each stop, with a waypoint's moved to the next port."""
+        moved: list[float] = np.bincount(self.waits_at, waiting_hours, len(self.calls)).tolist()
+        return moved

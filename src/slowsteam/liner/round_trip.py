@@ -1,35 +1,65 @@
-"""The cheapest round trip of a given length."""
+"""The cheapest round trip of a given length, when nothing fixes the time of any one call."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from slowsteam.engine.ledger import Ledger
-from slowsteam.liner.lagrangian import Search
-from slowsteam.liner.options import OptionTable
-from slowsteam.liner.rotation import Decisions, Rotation
+from slowsteam.liner.lagrangian import SLACK_HOURS, Search
+from slowsteam.liner.options import OptionTable, stays_usd
+from slowsteam.liner.promises import Promise
+from slowsteam.liner.rotation import Decisions, Rotation, Speeds
+
+if TYPE_CHECKING:
+    from slowsteam.liner.timetable import TimedTrips
 
 
 class Trips:
-    """Costs are for one round trip, with its stays. ``hours`` are those outside its calls."""
+    """Costs are for one round trip, with its stays. ``hours`` are those outside its calls.
+
+    Time has one price all round the loop, so stretches are pooled by regime. For a service with a
+    timetable this is a relaxation, whose bounds hold and whose decisions may not.
+    """
 
     def __init__(self, rotation: Rotation, ledger: Ledger, usd_per_nm: float = 0.0) -> None:
+        self._rotation = rotation
         self._options = OptionTable(rotation, ledger, usd_per_nm)
         self._regimes = ledger.regimes(self._options.regimes)
-        self._waiting_usd = np.array([ledger.priced_tariff(w).hourly_usd for w in rotation.waits])
-        self.search = Search(self._options, self._regimes, float(self._waiting_usd.min()))
-        self.stays_usd = sum(
-            call.hours * ledger.priced_tariff(stay).hourly_usd
-            for call, stay in zip(rotation.service.calls, rotation.stays, strict=True)
-        )
+        self._waiting_usd = [ledger.priced_tariff(wait).hourly_usd for wait in rotation.waits]
+        convoys_usd = [
+            ledger.priced_tariff(transit.held).hourly_usd
+            for ways in rotation.ways
+            for way in ways
+            for transit in way.transits
+            if transit.windows
+        ]
+        self.search = Search(self._options, self._regimes, min(self._waiting_usd + convoys_usd))
+        self.stays_usd = stays_usd(rotation, ledger)
+
+    def fits(self, hours: float) -> bool:
+        return self.search.least_hours <= hours + SLACK_HOURS
 
     def best(self, hours: float) -> tuple[Decisions, float]:
-        """The decisions, and a lower bound on the cost of any."""
+        """The decisions, and a lower bound on the cost of any. The hours must fit."""
         solution = self.search.best(hours)
         ways, zones = self._options.decode(solution.rows)
         speed_kn = self._regimes.speeds_kn(np.array(solution.time_usd_per_hour))
         totals = self._options.table[solution.rows].sum(axis=0)
-        spare_hours = hours - totals[: len(speed_kn)] @ (1 / speed_kn) - totals[-1]
-        # Spare time is spread over the ports where it costs least, as a buffer.
-        cheapest = self._waiting_usd == self._waiting_usd.min()
-        waiting = cheapest * (spare_hours / cheapest.sum() if spare_hours > 1e-6 else 0.0)
-        speeds = dict(zip(self._options.regimes, speed_kn.tolist(), strict=True))
-        return Decisions(zones, waiting.tolist(), ways, speeds), solution.bound_usd + self.stays_usd
+        spare_hours = float(hours - totals[: len(speed_kn)] @ (1 / speed_kn) - totals[-1])
+        waiting = self._rotation.spread(spare_hours, self._waiting_usd)
+        speeds = Speeds([dict(zip(self._options.regimes, speed_kn.tolist(), strict=True))])
+        decided = Decisions(zones, waiting, ways, [speeds] * len(ways))
+        return decided, solution.bound_usd + self.stays_usd
+
+
+def round_trips(
+    rotation: Rotation, promises: Sequence[Promise], ledger: Ledger, usd_per_nm: float = 0.0
+) -> "Trips | TimedTrips":
+    """The solver that suits: with no promise to keep, the pooled one is exact and far quicker."""
+    if not promises:
+        return Trips(rotation, ledger, usd_per_nm)
+    # Numba is slow to import, and only timetables need it.
+    from slowsteam.liner.timetable import TimedTrips
+
+    return TimedTrips(rotation, promises, ledger, usd_per_nm)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
 
@@ -28,6 +28,16 @@ FIRST_YEAR, LAST_YEAR = 2015, 2100
 _Price = Annotated[Number, Field(ge=0, le=1e5)]
 
 
+class Assumed(NamedTuple):
+    """A typical value, with the key that changes it as ``--set`` takes it."""
+
+    key: str
+    value: Any
+    source: str
+    # The ship class or service that it belongs to, if any.
+    of: str = ""
+
+
 @dataclass(eq=False)
 class Origin:
     """The files that a scenario was read from, for messages and to protect them."""
@@ -39,6 +49,9 @@ class Origin:
     notes: list[str] = field(default_factory=list)
     # The services of a published schedule that are not in the scenario, each with the cause.
     left_out: dict[str, str] = field(default_factory=dict)
+    # Whether typical values were filled in, and which.
+    is_filled: bool = False
+    assumed: list[Assumed] = field(default_factory=list)
     # For a scenario that was posted to the server: the only files that it may name.
     uploaded: frozenset[str] | None = None
 

@@ -16,7 +16,7 @@ def _split(value: Any) -> Any:
 
 _Passages = Annotated[tuple[Name, ...], BeforeValidator(_split)]
 _Ships = Annotated[Whole, Field(ge=1, le=1000)]
-_SCHEDULE = ("current_arrival_hour", "current_arrival", "current_berthing")
+SCHEDULE_KEYS = ("current_arrival_hour", "current_arrival", "current_berthing")
 
 
 class LegPath(Frozen):
@@ -95,7 +95,7 @@ class Service(Frozen):
 
     @property
     def _has_schedule(self) -> bool:
-        return any(getattr(self.calls[0], key) is not None for key in _SCHEDULE)
+        return any(getattr(self.calls[0], key) is not None for key in SCHEDULE_KEYS)
 
     @property
     def _has_current(self) -> bool:
@@ -110,7 +110,9 @@ class Service(Frozen):
 
     @model_validator(mode="after")
     def _whole_schedule(self) -> Self:
-        keys = [k for k in _SCHEDULE if any(getattr(call, k) is not None for call in self.calls)]
+        keys = [
+            k for k in SCHEDULE_KEYS if any(getattr(call, k) is not None for call in self.calls)
+        ]
         if not keys:
             return self
         if keys[1:] or self.current_speed_kn or any(call.current_leg_kn for call in self.calls):

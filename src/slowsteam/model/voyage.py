@@ -44,6 +44,8 @@ class Place:
     timezone: str = ""
     # A position that is at no port, and so can be no port of call.
     is_at_sea: bool = False
+    manoeuvre_hours: float | None = None
+    buffer_hours: float | None = None
 
 
 class Conditions(NamedTuple):
@@ -67,9 +69,9 @@ class Stops:
     closed: bool = False
 
     @classmethod
-    def loop(cls, ports: Sequence[Place]) -> "Stops":
+    def loop(cls, ports: Sequence[Place], worked: Sequence[bool]) -> "Stops":
         each = np.arange(len(ports))
-        return cls(ports, each, each >= 0, 0 * each, closed=True)
+        return cls(ports, each, np.array(worked), 0 * each, closed=True)
 
     def voyages(self, is_call: Bools) -> tuple[Ints, Ints]:
         """For each stop, the ports of call between which the leg that leaves it lies.

@@ -29,7 +29,11 @@ def read_plan(record: Record, source: str) -> log.Log:
                     if not (0 <= weekly["nm"] < math.inf and 0 <= weekly["hours"] < math.inf):
                         raise ValueError("miles or hours are out of range")
                     spans.append(where | span | weekly)
-                stop = {"ship": str(service["name"]), "port": str(call["port"]), "purpose": "cargo"}
+                stop = {
+                    "ship": str(service["name"]),
+                    "port": str(call.get("taken_as") or call["port"]),
+                    "purpose": "cargo" if call.get("port_of_call", True) else "transit",
+                }
                 stops.append(
                     stop | {"line": where["line"], "arrival_s": np.nan, "departure_s": np.nan}
                 )
@@ -55,8 +59,10 @@ def read_plan(record: Record, source: str) -> log.Log:
 def _spans(call: Record, leg: Record) -> Iterator[dict[str, Any]]:
     unknown = {"sulphur_pct": np.nan, "scrubber_ban": False}
     stay = {"at_sea": False, **unknown}
+    # Format 1 has no allowances, and no waiting for a convoy.
+    allowances = (call.get("buffer_hours"), call.get("manoeuvre_hours"), leg.get("manoeuvre_hours"))
     yield stay | {
-        "hours": call["port_hours"],
+        "hours": call["port_hours"] + sum(hours or 0.0 for hours in allowances),
         "stay_hours": float(call["port_hours"]),
         "refunds_usd": call["refunds_usd"],
     }
@@ -65,7 +71,8 @@ def _spans(call: Record, leg: Record) -> Iterator[dict[str, Any]]:
     for stretch in leg["stretches"]:
         yield _at_sea(stretch) | {"nm": stretch["nm"], "hours": stretch["hours"]}
     for transit in leg["transits"]:
-        yield _at_sea(transit) | {"hours": transit["delay_hours"], "tolls_usd": transit["toll_usd"]}
+        hours = transit["delay_hours"] + transit.get("waiting_hours", 0.0)
+        yield _at_sea(transit) | {"hours": hours, "tolls_usd": transit["toll_usd"]}
 
 
 def _at_sea(part: Record) -> dict[str, Any]:

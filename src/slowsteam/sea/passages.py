@@ -26,7 +26,7 @@ TIMEZONES = {
 }
 # The UN/LOCODEs under which schedules list a transit.
 LOCODES = {"suez": "EGSUC", "panama": "PAPCN"}
-_ARCTIC = ("northeast_passage", "northwest_passage")
+ARCTIC = ("northeast_passage", "northwest_passage")
 _LIMITS = {
     "max_draught_m": "draught_m",
     "max_beam_m": "beam_m",
@@ -34,8 +34,8 @@ _LIMITS = {
     "max_teu": "capacity_teu",
 }
 _ALIASES = {
-    "arctic": _ARCTIC,
-    "northernsearoute": _ARCTIC[:1],
+    "arctic": ARCTIC,
+    "northernsearoute": ARCTIC[:1],
     "redsea": ("bab_el_mandeb",),
     "babalmandab": ("bab_el_mandeb",),
     "bosphorus": ("bosporus",),
@@ -59,6 +59,11 @@ def built_in() -> Mapping[str, Gate]:
 
 def title(key: str) -> str:
     return built_in()[key].title
+
+
+def timezone(key: str) -> str:
+    """The clock of a canal's convoy times. A strait goes by UTC."""
+    return TIMEZONES.get(key, "UTC")
 
 
 def position(key: str) -> Floats:
@@ -143,7 +148,9 @@ class Passages:
 
     def costly_for(self, ship: ShipClass) -> frozenset[str]:
         return frozenset(
-            k for k, t in self.terms.items() if t.delay_hours or self.toll_usd(k, ship)
+            key
+            for key, terms in self.terms.items()
+            if terms.delay_hours or terms.windows or self.toll_usd(key, ship)
         )
 
     def is_unchecked(self, key: str, ship: ShipClass) -> bool:

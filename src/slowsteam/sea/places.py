@@ -129,6 +129,14 @@ class Places:
                     raise doubts[min(doubts)]
         return ports
 
+    def unmistakable(self, text: str, place: Place) -> str | None:
+        """A text for the place that a rotation settled on, if this one alone could mean another."""
+        if self.is_own(text) or position(text) or not place.lonlat:
+            return None
+        if [port.locode for port in gazetteer().candidates(text)] == [place.locode]:
+            return None
+        return place.locode or f"{place.lonlat[1]},{place.lonlat[0]}"
+
     def unknown(self, texts: Iterable[str]) -> dict[str, str]:
         """Each text that names no port, with a message. A name of several ports is not one."""
         problems = {}

@@ -31,6 +31,7 @@ from slowsteam.studies.account.fleet import Fleet, fleet
 from slowsteam.studies.account.result import AccountResult
 from slowsteam.studies.account.speeds import SpeedStudy
 from slowsteam.studies.account.statements import Record, Statements
+from slowsteam.typical import typical_notes, with_typical
 
 _MOST_SPEED_STUDIES = 10
 # The largest engines burn about 15 t of oil an hour, or twice that of methanol.
@@ -50,7 +51,7 @@ def account(scenario: Scenario, calls: str | os.PathLike[str] | None = None) -> 
             raise InputError("is missing. Name the log of port calls.", ("account", "calls"))
         named = scenario.account.calls or ""
         path = Path(calls) if calls else scenario._origin.path(named, ("account", "calls"))
-        log, context = _read(path, scenario)
+        log, context = _read(path, with_typical(scenario))
         ships = fleet(log, context)
         booked = books(ships, context)
         entries = Entries(ships, booked, context)
@@ -63,6 +64,8 @@ def account(scenario: Scenario, calls: str | os.PathLike[str] | None = None) -> 
         record |= _costs(record, ships, legs, stays, context)
         record |= _what_if(booked, entries, context)
         context.notes += _notes(ships, booked, entries, context)
+        context.notes += typical_notes(context.assumed)
+        record["assumed"] = context.assumed_records()
         greedy = pl.col("fuel_t") > _MOST_T_PER_HOUR * pl.col("hours").clip(1)
         for row in pl.concat([own.filter(greedy)["row"] for own in (legs, stays)])[:1]:
             context.notes.append(f"Row {row} burns more than any ship could. Check the unit.")

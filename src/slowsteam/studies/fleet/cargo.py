@@ -149,7 +149,8 @@ class Cargo:
         boardings = defaultdict(list)
         for service, loop in enumerate(self._loops):
             for call, port in enumerate(loop.ports):
-                boardings[port].append((service, call))
+                if loop.line.itinerary.is_call[call]:
+                    boardings[port].append((service, call))
         leg_nm = [
             np.minimum.reduceat(loop.miles.sum(axis=1), loop.starts).tolist()
             for loop in self._loops
@@ -175,7 +176,10 @@ class Cargo:
                 passed = set(changes)
                 for legs in range(1, len(ports) * (service != last)):
                     further_nm += leg_nm[service][(call + legs - 1) % len(ports)]
-                    there = ports[(call + legs) % len(ports)]
+                    stop = (call + legs) % len(ports)
+                    if not self._loops[service].line.itinerary.is_call[stop]:
+                        continue
+                    there = ports[stop]
                     if there == here:
                         break  # Boarding at that later call is better in every way.
                     if there not in passed:

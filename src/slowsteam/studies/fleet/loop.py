@@ -6,7 +6,8 @@ import numpy as np
 
 from slowsteam.context import Context
 from slowsteam.engine.ledger import Ledger
-from slowsteam.liner.rotation import Rotation, rotations
+from slowsteam.liner.line import Line
+from slowsteam.liner.rotation import Rotation
 from slowsteam.model.voyage import Conditions, Water
 from slowsteam.sea.track import Track
 
@@ -20,12 +21,13 @@ class Loop:
 
     def __init__(self, index: int, context: Context, ledgers: list[Ledger]) -> None:
         self.service = service = context.scenario.services[index]
-        self.rotations: dict[int, Rotation] = rotations(index, context)
+        self.line = Line(index, context, ledgers)
+        self.rotations: dict[int, Rotation] = self.line.rotations
         self.classes = list(self.rotations)
         first = self.rotations[self.classes[0]]
         self.ports, self.period_hours = first.ports, 24 * service.frequency_days
         self.trips_per_week = 168 / self.period_hours
-        self.call_hours = np.array([call.hours for call in service.calls])
+        self.call_hours = np.array(first.stay_hours)
 
         by_leg = [self._tracks(leg) for leg in range(len(self.ports))]
         self.tracks = [track for tracks in by_leg for track in tracks]

@@ -67,9 +67,10 @@ class Sailing:
                 self._usd(s, own)[1] for own in (rotation.stays, rotation.waits)
             )
             for way, transits in enumerate(loop.transits[s]):
-                for _, toll_usd, hours, held in transits:
-                    self._fixed[s, :, way] += hours * self._usd(s, [held])[1][:, 0]
-                    self._fixed[s, 0, way] += toll_usd
+                for transit in transits:
+                    hourly_usd = self._usd(s, [transit.held])[1][:, 0]
+                    self._fixed[s, :, way] += transit.delay_hours * hourly_usd
+                    self._fixed[s, 0, way] += transit.toll_usd
 
     def check(self, prices: Floats) -> None:
         for s in self.loop.classes:

@@ -7,7 +7,7 @@ import numpy as np
 from slowsteam.arrays import Floats
 from slowsteam.context import Context
 from slowsteam.errors import InputError
-from slowsteam.liner.checks import check_network, check_prices
+from slowsteam.liner.checks import check_network, check_ports, check_prices
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.studies.fleet import lattice
 from slowsteam.studies.fleet.evidence import Evidence, Record, interval
@@ -16,6 +16,7 @@ from slowsteam.studies.fleet.outcome import KEYS, Outcome
 from slowsteam.studies.fleet.result import FleetResult
 from slowsteam.studies.fleet.transport import Transport
 from slowsteam.studies.result import OPTIMAL_GAP
+from slowsteam.typical import typical_notes, with_typical
 from slowsteam.workers import Workers
 
 _MOST_RUNNERS_UP = 5
@@ -32,8 +33,9 @@ def fleet(
     Raises `InputError` for a wrong input, and `InfeasibleError` if ships or room are lacking.
     """
     with checked(scenario)._origin.named_in_errors(), Workers(scheduler) as workers:
-        _check(scenario)
+        _check(scenario := with_typical(scenario))
         context = Context(scenario)
+        check_ports(context)
         check_prices(context)
         network = Network(context)
         prices = network.prices.sample()
@@ -72,6 +74,7 @@ def fleet(
         }
         if sensitivity:
             record["sensitivity"] = evidence.sensitivity(workers)
+        record["assumed"] = context.assumed_records()
         record["notes"] = list(dict.fromkeys([*context.notes, *_notes(network, redrawn)]))
         return FleetResult(record, outcome.total_usd, scenario._origin.files)
 
@@ -158,3 +161,7 @@ def _notes(network: Network, redrawn: int) -> Iterator[str]:
             yield "Speed zones and their refunds are left out of a fleet study."
         if rotation.least_rating:
             yield "least_cii_rating is left out of a fleet study."
+    for loop in network.loops:
+        if any(loop.line.promises(rotation) for rotation in loop.rotations.values()):
+            yield "Berth windows, convoys, transit limits and slack are left out of a fleet study."
+    yield from typical_notes(context.assumed)

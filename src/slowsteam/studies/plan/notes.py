@@ -7,12 +7,12 @@ import numpy as np
 from slowsteam.context import Context, far_too_short
 from slowsteam.engine.curves import engine_load
 from slowsteam.engine.ledger import Ledger
+from slowsteam.liner.sailing import Sailing
 from slowsteam.report.tables import listed
 from slowsteam.rules import cii, sulphur
 from slowsteam.sea import passages
 from slowsteam.sea.sphere import distance_nm, to_xyz
 from slowsteam.sea.zones import Zones
-from slowsteam.studies.plan.records import Sailing
 
 _WORTH_TELLING_NM = 50
 
@@ -78,7 +78,7 @@ def _of_ports(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
     all_open = listed(
         f"{rotation.ports[i].name} to {rotation.ports[rotation.after(i)].name}"
         for rotation in (sailing.rotation for sailing in sailings)
-        for i, call in enumerate(rotation.service.calls)
+        for i, call in enumerate(rotation.calls)
         if call.nm and call.eca_nm is None
         if rotation.ports[i].water.in_eca or rotation.ports[rotation.after(i)].water.in_eca
     )
@@ -133,7 +133,7 @@ def _of_legs(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
                         f"large for: {barred}. Limits can be set under [passages]."
                     )
                 continue
-            blind += [name] * (rotation.service.calls[leg].nm is not None)
+            blind += [name] * (rotation.calls[leg].nm is not None)
             if start.lonlat and end.lonlat:
                 apart_nm = distance_nm(to_xyz(start.lonlat), to_xyz(end.lonlat))
                 if far_too_short(np.array(nm), apart_nm):

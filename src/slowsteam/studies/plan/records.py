@@ -2,8 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
-from datetime import timedelta
+from collections.abc import Iterator, Sequence
+from datetime import timedelta, timezone
 from typing import Any
 
 import numpy as np
@@ -11,26 +11,15 @@ import numpy as np
 from slowsteam.arrays import Floats
 from slowsteam.context import Context
 from slowsteam.engine.ledger import QUANTITIES, Ledger
-from slowsteam.liner.rotation import Decisions, Rotation, Row
-from slowsteam.model.service import Service
+from slowsteam.liner.rotation import IN_PORT, Row
+from slowsteam.liner.sailing import Sailing
 from slowsteam.model.voyage import Water
+from slowsteam.model.week import weekday_time
 from slowsteam.rules import cii
+from slowsteam.sea import passages
 from slowsteam.studies.result import OPTIMAL_GAP
 
 Record = dict[str, Any]
-
-
-class Sailing:
-    """So many ships on a round trip, and the ledger's price of it."""
-
-    def __init__(self, rotation: Rotation, ships: int, decided: Decisions, ledger: Ledger) -> None:
-        self.rotation, self.ships, self.decided = rotation, ships, decided
-        self.trips_per_week = 7 / rotation.service.frequency_days
-        self.rows = list(self.rotation.rows(self.decided))
-        self.bill = ledger.price(self.rotation.voyage(self.rows))
-        self.weekly = self.bill.rows.sum(axis=0) * self.trips_per_week
-        self.ships_usd = self.ships * ledger.ship.cost_usd_per_week
-        self.total_usd = float(self.weekly[-1]) + self.ships_usd
 
 
 def network_record(
@@ -65,7 +54,7 @@ def network_record(
             }
             for ledger, saving_usd in zip(ledgers, savings_usd, strict=True)
         ],
-        "services": [service_record(sailing) for sailing in sailings],
+        "services": [service_record(sailing, context) for sailing in sailings],
     }
 
 
@@ -87,34 +76,31 @@ def weekly(sailings: Sequence[Sailing]) -> Record:
     return {"ships_usd": sum(sailing.ships_usd for sailing in sailings), **record}
 
 
-def service_record(sailing: Sailing) -> Record:
+def service_record(sailing: Sailing, context: Context) -> Record:
     service = sailing.rotation.service
-    in_port: list[list[int]] = [[] for _ in service.calls]
-    at_sea: list[list[int]] = [[] for _ in service.calls]
+    in_port: list[list[int]] = [[] for _ in sailing.rotation.calls]
+    at_sea: list[list[int]] = [[] for _ in sailing.rotation.calls]
     for index, row in enumerate(sailing.rows):
-        (in_port if row.kind in ("waiting", "call") else at_sea)[row.call].append(index)
+        (in_port if row.kind in IN_PORT else at_sea)[row.call].append(index)
     waits = [index for index, row in enumerate(sailing.rows) if row.kind == "waiting"]
-    calls, legs, clock = [], [], 0.0
-    for index in range(len(service.calls)):
-        calls.append(_call(sailing, index, in_port[index], clock))
-        legs.append(_leg(sailing, index, at_sea[index]))
-        clock = calls[-1]["departure_hour"] + legs[-1]["hours"]
     return {
         "name": service.name,
         "ship_class": sailing.rotation.ship.name,
         "ships": sailing.ships,
         "frequency_days": service.frequency_days,
         "round_trip_days": sailing.ships * service.frequency_days,
-        "return_hour": clock,
-        "return": _moment(service, clock),
+        "return_hour": sailing.times.round_hours,
+        "return": _moment(sailing, context, 0, sailing.times.round_hours),
+        "first_arrival_utc_hour": sailing.origin_hour,
+        "has_weekdays": sailing.has_weekdays,
         **_miles([row for row in sailing.rows if row.nm]),
         "waiting_hours": sum(sailing.decided.waiting_hours),
         "waiting_fuel_usd": float(sailing.bill["fuel_usd"][waits].sum()) * sailing.trips_per_week,
         **cii_record(sailing),
         "total_usd": sailing.total_usd,
         **weekly([sailing]),
-        "calls": calls,
-        "legs": legs,
+        "calls": [_call(sailing, context, stop, rows) for stop, rows in enumerate(in_port)],
+        "legs": [_leg(sailing, leg, rows) for leg, rows in enumerate(at_sea)],
     }
 
 
@@ -131,10 +117,24 @@ def cii_record(sailing: Sailing) -> Record:
     }
 
 
-def _moment(service: Service, hour: float) -> str | None:
-    if service.start is None:
+def _local(sailing: Sailing, hour: float, offset_hours: float) -> float:
+    """Hours since the first arrival, as hours since a Monday's 00:00 on a local clock."""
+    return sailing.origin_hour + hour + offset_hours
+
+
+def _moment(sailing: Sailing, context: Context, stop: int, hour: float) -> str | None:
+    """The date and time, if the service has a start. Unless times are local, on that clock."""
+    itinerary, start = sailing.rotation.itinerary, sailing.rotation.service.start
+    clock = itinerary.clock
+    if start is None or clock.start_hour is None:
         return None
-    return (service.start + timedelta(minutes=round(60 * hour))).isoformat(timespec="minutes")
+    if context.scenario.plan.times == "local":
+        offset_hours = clock.offset_hours[itinerary.rows[stop]]
+        start = clock.monday.replace(tzinfo=timezone(timedelta(hours=offset_hours)))
+        hour = _local(sailing, hour, offset_hours)
+    else:
+        hour += sailing.origin_hour - clock.start_hour
+    return (start + timedelta(minutes=round(60 * hour))).isoformat(timespec="minutes")
 
 
 def _miles(rows: Sequence[Row]) -> Record:
@@ -146,25 +146,54 @@ def _miles(rows: Sequence[Row]) -> Record:
     }
 
 
-def _call(sailing: Sailing, index: int, rows: list[int], arrival_hour: float) -> Record:
-    service, port = sailing.rotation.service, sailing.rotation.ports[index]
-    call, zone = service.calls[index], sailing.bill.zones_obeyed[index]
-    waiting_hours = sailing.decided.waiting_hours[index]
-    departure_hour = arrival_hour + waiting_hours + call.hours
+def _call(sailing: Sailing, context: Context, stop: int, rows: list[int]) -> Record:
+    itinerary, times = sailing.rotation.itinerary, sailing.times
+    call, port, zone = itinerary.calls[stop], itinerary.ports[stop], sailing.bill.zones_obeyed[stop]
+    inward, offset_hours = itinerary.allowances[stop - 1], itinerary.offset_hours(stop)
     return {
         "port": call.port,
         "name": port.name,
         "locode": port.locode or None,
-        "arrival_hour": arrival_hour,
-        "waiting_hours": waiting_hours,
+        "taken_as": context.places.unmistakable(call.port, port),
+        "port_of_call": itinerary.is_call[stop],
+        "arrival_hour": times.arrival[stop],
+        "waiting_hours": sailing.decided.waiting_hours[stop],
+        "buffer_hours": inward.buffer_hours,
+        "manoeuvre_hours": inward.arriving_hours,
+        "berthing_hour": times.berthing[stop],
         "port_hours": call.hours,
-        "departure_hour": departure_hour,
-        "arrival": _moment(service, arrival_hour),
-        "departure": _moment(service, departure_hour),
+        "departure_hour": times.departure[stop],
+        "arrival": _moment(sailing, context, stop, times.arrival[stop]),
+        "departure": _moment(sailing, context, stop, times.departure[stop]),
+        "berthing_local": weekday_time(_local(sailing, times.berthing[stop], offset_hours)),
+        "departure_local": weekday_time(_local(sailing, times.departure[stop], offset_hours)),
+        "utc_offset_hours": offset_hours,
+        "windows": " or ".join(call.windows) or None,
+        "moved_hours": sailing.moved_hours(stop),
         "speed_zone_nm": zone and zone.radius_nm,
         "speed_zone_kn": zone and zone.limit_kn,
         **_quantities(sailing.bill.rows[rows].sum(axis=0)),
     }
+
+
+def _canals(sailing: Sailing, leg: int) -> Iterator[Record]:
+    transits = {transit.key: transit for transit in sailing.decided.ways[leg].transits}
+    for key, waiting_hours, entry_hour, exit_hour in sailing.times.passes[leg]:
+        transit = transits.get(key)
+        row = transit.row if transit else None
+        if key in passages.CANALS or row is not None:
+            offset_hours = sailing.rotation.itinerary.clock.canal_offset_hours(key, row)
+            yield {
+                "passage": key,
+                "name": passages.title(key),
+                "waiting_hours": waiting_hours,
+                "entry_hour": entry_hour,
+                "exit_hour": exit_hour,
+                "entry_local": weekday_time(_local(sailing, entry_hour, offset_hours)),
+                "exit_local": weekday_time(_local(sailing, exit_hour, offset_hours)),
+                "utc_offset_hours": offset_hours,
+                "windows": " or ".join(transit.windows if transit else ()) or None,
+            }
 
 
 def _leg(sailing: Sailing, index: int, rows: list[int]) -> Record:
@@ -173,16 +202,24 @@ def _leg(sailing: Sailing, index: int, rows: list[int]) -> Record:
     shortest = min((way.track for way in rotation.ways[index]), key=lambda track: track.nm)
     via = sailing.decided.ways[index].track.via
     return {
-        "from": rotation.service.calls[index].port,
-        "to": rotation.service.calls[after].port,
+        "from": rotation.calls[index].port,
+        "to": rotation.calls[after].port,
         "from_name": rotation.ports[index].name,
         "to_name": rotation.ports[after].name,
         **_miles([sailing.rows[row] for row in sailed]),
         "hours": sum(sailing.rows[row].hours for row in rows),
+        "manoeuvre_hours": rotation.itinerary.allowances[index].leaving_hours,
         "transits": [
-            {"passage": key, "toll_usd": toll_usd, "delay_hours": hours, **_sulphur(held.water)}
-            for key, toll_usd, hours, held in sailing.decided.ways[index].transits
+            {
+                "passage": transit.key,
+                "toll_usd": transit.toll_usd,
+                "delay_hours": transit.delay_hours,
+                "waiting_hours": sailing.decided.convoy_hours.get((index, transit.key), 0.0),
+                **_sulphur(transit.held.water),
+            }
+            for transit in sailing.decided.ways[index].transits
         ],
+        "canals": list(_canals(sailing, index)) if via else [],
         "via": via,
         "avoids": [key for key in shortest.via if key not in via],
         "paths_compared": len(rotation.ways[index]),
@@ -201,12 +238,9 @@ def _sulphur(water: Water) -> Record:
 def _stretch(sailing: Sailing, index: int) -> Record:
     row = sailing.rows[index]
     water = row.conditions.water
-    speed_kn = sailing.decided.speed_on(
-        row.call, sailing.rotation.regime(row.call, water, row.limit_kn)
-    )
     return {
         "nm": row.nm,
-        "speed_kn": speed_kn,
+        "speed_kn": row.speed_kn,
         "hours": row.hours,
         "in_eca": water.in_eca,
         **_sulphur(water),

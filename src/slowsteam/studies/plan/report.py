@@ -5,6 +5,7 @@ from itertools import accumulate
 
 from slowsteam.arrays import Floats
 from slowsteam.context import Context
+from slowsteam.liner.sailing import Sailing
 from slowsteam.report import charts, geojson
 from slowsteam.report.charts import Figure
 from slowsteam.report.map import MapPort
@@ -15,7 +16,7 @@ from slowsteam.report.tables import count
 from slowsteam.report.workbook import workbook
 from slowsteam.sea.sphere import split
 from slowsteam.studies.plan import tables, wording
-from slowsteam.studies.plan.records import Record, Sailing
+from slowsteam.studies.plan.records import Record
 from slowsteam.studies.plan.savings import CAUSES
 
 _MOST_BARS, _MOST_UNFOLDED = 30, 4

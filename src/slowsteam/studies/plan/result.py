@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from slowsteam.context import Context
+from slowsteam.liner.sailing import Sailing
 from slowsteam.report.tables import Table, plain_text
 from slowsteam.studies.plan import tables, wording
-from slowsteam.studies.plan.records import Record, Sailing
+from slowsteam.studies.plan.records import Record
 from slowsteam.studies.result import Result, frame
 
 if TYPE_CHECKING:

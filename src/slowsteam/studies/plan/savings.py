@@ -7,11 +7,13 @@ from collections.abc import Sequence
 
 from slowsteam.context import Context
 from slowsteam.engine.ledger import QUANTITIES, Ledger
-from slowsteam.liner.lagrangian import SLACK_HOURS
-from slowsteam.liner.round_trip import Trips
+from slowsteam.liner.line import Line
+from slowsteam.liner.round_trip import round_trips
+from slowsteam.liner.sailing import Sailing
 from slowsteam.rules import speed_zones
 from slowsteam.studies.plan.current import current_sailing
-from slowsteam.studies.plan.records import Record, Sailing, service_record, weekly
+from slowsteam.studies.plan.records import Record, service_record, weekly
+from slowsteam.studies.plan.transits import changes_summary, transit_times
 
 CAUSES = {
     "speeds": "Speeds",
@@ -23,23 +25,33 @@ _TONNES = ("fuel_t", "co2_t", "sox_t")
 SAVED = ("saved_usd", *(f"saved_{key}" for key in _TONNES))
 
 
-def current_record(context: Context, best: Sequence[Sailing], ledgers: Sequence[Ledger]) -> Record:
+def current_record(
+    context: Context,
+    lines: Sequence[Line],
+    best: Sequence[Sailing],
+    ledgers: Sequence[Ledger],
+    planned_records: Sequence[Record],
+) -> Record:
     by_name = {ledger.ship.name: ledger for ledger in ledgers}
     blind = context.ledgers(context.rules.ignoring([speed_zones.KEY]))
     sailings, services, problems = [], list[Record](), []
     used: Counter[str] = Counter()
-    for index, planned in enumerate(best):
+    for line, planned, planned_record in zip(lines, best, planned_records, strict=True):
         sailing, faults, steps = planned, list[str](), [planned] * (len(CAUSES) + 1)
-        if planned.rotation.service._has_current:
-            sailing, faults = current_sailing(index, context, by_name, planned)
+        transits: list[Record] = []
+        if line.service._has_current:
+            sailing, faults = current_sailing(line, context, ledgers, planned)
+            transits = list(transit_times(sailing, planned))
             number = list(by_name).index(sailing.rotation.ship.name)
-            steps = [*_steps(sailing, ledgers[number], blind[number]), planned]
+            steps = [*_steps(line, sailing, ledgers[number], blind[number]), planned]
             used[sailing.rotation.ship.name] += sailing.ships
         causes = [
             {"cause": cause, **_saved(*pair)}
             for cause, pair in zip(CAUSES, itertools.pairwise(steps), strict=True)
         ]
-        row = service_record(sailing) | _saved(sailing, planned)
+        row = service_record(sailing, context) | _saved(sailing, planned)
+        row |= {"changes": changes_summary(transits, planned_record["calls"])}
+        row |= {"transit_times": transits}
         services.append(row | {"problems": faults, "causes": causes})
         sailings.append(sailing)
         problems += faults
@@ -59,6 +71,10 @@ def current_record(context: Context, best: Sequence[Sailing], ledgers: Sequence[
         "ships": sum(sailing.ships for sailing in sailings),
         **weekly(sailings),
         **_summed(services),
+        "changes": changes_summary(
+            [transit for service in services for transit in service["transit_times"]],
+            [call for service in planned_records for call in service["calls"]],
+        ),
         "causes": [
             {"cause": cause, **_summed([service["causes"][n] for service in services])}
             for n, cause in enumerate(CAUSES)
@@ -67,7 +83,7 @@ def current_record(context: Context, best: Sequence[Sailing], ledgers: Sequence[
     }
 
 
-def _steps(today: Sailing, ledger: Ledger, without_zones: Ledger) -> list[Sailing]:
+def _steps(line: Line, today: Sailing, ledger: Ledger, without_zones: Ledger) -> list[Sailing]:
     """Today's ships: as they sail, at the best speeds, with speed zones, and on the best paths."""
     rotation, steps = today.rotation, [today]
     hours = 24 * rotation.service.frequency_days * today.ships - rotation.port_hours
@@ -75,8 +91,8 @@ def _steps(today: Sailing, ledger: Ledger, without_zones: Ledger) -> list[Sailin
     kept.ways = [[way] for way in today.decided.ways]
     free.ways = [[*ways, *own] for ways, own in zip(rotation.ways, kept.ways, strict=True)]
     for choices, seen in ((kept, without_zones), (kept, ledger), (free, ledger)):
-        trips, better = Trips(choices, seen), steps[-1]
-        if trips.search.least_hours <= hours + SLACK_HOURS:
+        trips, better = round_trips(choices, line.promises(choices), seen), steps[-1]
+        if trips.fits(hours):
             better = Sailing(choices, today.ships, trips.best(hours)[0], ledger)
         steps.append(better)
     return steps

@@ -8,87 +8,105 @@ from slowsteam.context import Context
 from slowsteam.engine.ledger import Ledger
 from slowsteam.errors import InfeasibleError
 from slowsteam.liner.allocation import allocate
-from slowsteam.liner.checks import check_network, check_prices, check_ratings
-from slowsteam.liner.deployment import Deployment, Sizing
-from slowsteam.liner.rotation import Rotation, rotations
+from slowsteam.liner.checks import check_network, check_ports, check_prices, check_ratings
+from slowsteam.liner.deployment import Sizing
+from slowsteam.liner.line import Line
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.rules import cii
 from slowsteam.rules.rulebook import TITLES
+from slowsteam.studies.plan.infeasible import why_infeasible
 from slowsteam.studies.plan.notes import assumptions
-from slowsteam.studies.plan.records import Sailing, network_record
+from slowsteam.studies.plan.promise_costs import promises_record
+from slowsteam.studies.plan.records import network_record
 from slowsteam.studies.plan.result import PlanResult
 from slowsteam.studies.plan.savings import current_record
+from slowsteam.studies.plan.timetable_notes import concession_records, timetable_notes
+from slowsteam.typical import with_typical
 
-# For each service, its rotation by each class that may sail it.
-_Network = list[dict[int, Rotation]]
 
-
-def plan(scenario: Scenario, *, ignoring: bool = False) -> PlanResult:
-    """The cheapest ships, paths and speeds for the scenario's services, with a lower bound.
+def plan(scenario: Scenario, *, ignoring: bool = False, promise_costs: bool = True) -> PlanResult:
+    """The cheapest ships, paths, speeds and timetables for the scenario's services, with a bound.
 
     With ``ignoring``, also plan without each rule in turn and price those plans under all rules.
+    With ``promise_costs``, a network with a timetable is also planned at other slacks, and with
+    its dearest windows and limits an hour wider.
     If a service says how it is sailed today, that plan is priced too.
     Raises `InputError` for a wrong input, and `InfeasibleError` if no plan exists.
     """
     with checked(scenario)._origin.named_in_errors():
-        check_network(scenario)
+        check_network(scenario := with_typical(scenario))
         context = Context(scenario)
         check_prices(context)
         check_ratings(context)
         ledgers = context.ledgers(context.rules)
-        network = [rotations(index, context) for index in range(len(scenario.services))]
+        check_ports(context)
+        lines = [Line(index, context, ledgers) for index in range(len(scenario.services))]
         available = [
             math.inf if s.available is None else s.available for s in scenario.ship_classes
         ]
-        sizings = _sizings(network, ledgers)
+        sizings = _sizings(lines, ledgers)
         best = allocate(sizings, available)
         if best is None:
-            raise InfeasibleError(_shortage(sizings, scenario))
-        sailings = [_sailing(own, ledgers) for own in best.deployments]
-        total_usd = sum(sailing.total_usd for sailing in sailings)
+            raise InfeasibleError(why_infeasible(sizings, scenario))
+        sailings = [d.sailing(line.today) for d, line in zip(best.deployments, lines, strict=True)]
 
-        savings: list[float | None] = []
-        for index, limit in enumerate(available):
+        savings: list[float | None] = [None] * len(available)
+        for index in (index for index, limit in enumerate(available) if limit < math.inf):
             more = allocate(sizings, [n + (i == index) for i, n in enumerate(available)])
             assert more
             changes = zip(sailings, best.deployments, more.deployments, strict=True)
             saving = sum(
-                sailing.total_usd - _sailing(new, ledgers).total_usd
+                sailing.total_usd - new.sailing().total_usd
                 for sailing, old, new in changes
                 if new is not old
             )
-            savings.append(None if limit == math.inf else max(0.0, saving))
+            savings[index] = max(0.0, saving)
 
         record = context.provenance("plan") | network_record(
             context, sailings, best.bound_usd, ledgers, savings
         )
         if any(service._has_current for service in scenario.services):
-            record["current"] = current_record(context, sailings, ledgers)
+            record["current"] = current_record(
+                context, lines, sailings, ledgers, record["services"]
+            )
+        record["promises"] = promises_record(
+            record, lines, sizings, best.deployments, sailings, available, promise_costs
+        )
+        # The bound is one on plans that keep their promises, and proves nothing of another.
+        record["optimal"] = record["optimal"] and not record["promises"]["broken"]
         if ignoring:
             keys = [key for key in record["rules"] if key != cii.KEY]
-            record["ignoring"] = _ignoring(context, keys, network, available, ledgers, total_usd)
-        record["notes"] = list(
-            dict.fromkeys(context.notes + assumptions(context, sailings, ledgers))
-        )
+            record["ignoring"] = _ignoring(
+                context, keys, lines, available, ledgers, record["total_usd"]
+            )
+        record["assumed"] = context.assumed_records()
+        record["concessions"] = list(concession_records(lines))
+        record["left_out"] = [
+            {"service": name, "cause": cause} for name, cause in scenario._origin.left_out.items()
+        ]
+        notes = [
+            *context.notes,
+            *assumptions(context, sailings, ledgers),
+            *timetable_notes(context, record, lines, sailings),
+        ]
+        record["notes"] = list(dict.fromkeys(notes))
         return PlanResult(record, sailings, context)
 
 
-def _sizings(network: _Network, ledgers: Sequence[Ledger]) -> list[list[Sizing]]:
+def _sizings(lines: Sequence[Line], ledgers: Sequence[Ledger]) -> list[list[Sizing]]:
     return [
-        [Sizing(rotation, ledgers[index], index) for index, rotation in by_class.items()]
-        for by_class in network
+        [
+            Sizing(rotation, ledgers[index], index, line.promises(rotation))
+            for index, rotation in line.rotations.items()
+        ]
+        for line in lines
     ]
-
-
-def _sailing(own: Deployment, ledgers: Sequence[Ledger]) -> Sailing:
-    assert own.decided
-    return Sailing(own.sizing.rotation, own.ships, own.decided, ledgers[own.sizing.class_index])
 
 
 def _ignoring(
     context: Context,
     keys: list[str],
-    network: _Network,
+    lines: Sequence[Line],
     available: Sequence[float],
     ledgers: Sequence[Ledger],
     best_usd: float,
@@ -98,10 +116,13 @@ def _ignoring(
     records = []
     for name, rules in ignored.items():
         blind = context.ledgers(context.rules.ignoring(rules))
-        allocation = allocate(_sizings(network, blind), available)
+        allocation = allocate(_sizings(lines, blind), available)
         if allocation is None:
             continue  # On other fuel, a least CII rating may be out of reach.
-        total_usd = sum(_sailing(own, ledgers).total_usd for own in allocation.deployments)
+        total_usd = sum(
+            deployment.sailing(ledger=ledgers[deployment.sizing.class_index]).total_usd
+            for deployment in allocation.deployments
+        )
         records.append(
             {
                 "rule": name,
@@ -113,35 +134,3 @@ def _ignoring(
             }
         )
     return records
-
-
-def _shortage(services: Sequence[Sequence[Sizing]], scenario: Scenario) -> str:
-    lines = []
-    least = 0
-    rated = any(sizing.rotation.least_rating for sizings in services for sizing in sizings)
-    for sizings in services:
-        service = sizings[0].rotation.service
-        counts = [(n, s.rotation.ship.name) for s in sizings if (n := s.fewest_ships())]
-        rating = sizings[0].rotation.least_rating
-        if not counts:
-            return (
-                f"No number of ships gives {service.name} a CII rating of {rating}. "
-                "Lower least_cii_rating or speed_min_kn, or use another ship or fuel."
-            )
-        needs = " or ".join(f"{n} of {name}" for n, name in counts)
-        needs += f" for a CII rating of {rating}" if rating else ""
-        fixed = f", and is fixed at {service.ships}" if service.ships else ""
-        lines.append(f"  {service.name} needs at least {needs}{fixed}.")
-        least += max(min(n for n, _ in counts), service.ships or 0)
-    fleet = ", ".join(
-        f"{'any number' if ship.available is None else ship.available} of {ship.name}"
-        for ship in scenario.ship_classes
-    )
-    return "\n".join(
-        [
-            f"Too few ships. {'The' if rated else 'At full speed the'} services need "
-            f"at least {least} in all:",
-            *lines,
-            f"Available: {fleet}. Raise available, ships or speed_max_kn, or shorten a rotation.",
-        ]
-    )

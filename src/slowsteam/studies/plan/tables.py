@@ -56,7 +56,10 @@ def _without(record: Record, *keys: str) -> Record:
 
 
 def services(record: Record) -> list[Record]:
-    return [_without(service, "calls", "legs", "causes") for service in record["services"]]
+    return [
+        _without(service, "calls", "legs", "causes", "changes", "transit_times")
+        for service in record["services"]
+    ]
 
 
 def calls(services: Sequence[Record]) -> list[Record]:
@@ -65,7 +68,11 @@ def calls(services: Sequence[Record]) -> list[Record]:
 
 def legs(services: Sequence[Record]) -> list[Record]:
     return [
-        {"service": service["name"], "leg": number, **_without(leg, "stretches", "transits")}
+        {
+            "service": service["name"],
+            "leg": number,
+            **_without(leg, "stretches", "transits", "canals"),
+        }
         for service in services
         for number, leg in enumerate(service["legs"])
     ]

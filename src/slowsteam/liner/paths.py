@@ -1,0 +1,201 @@
+"""A leg's candidate paths: those that are given in miles, or the router's."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from slowsteam.context import Context
+from slowsteam.errors import InfeasibleError, InputError
+from slowsteam.liner.itinerary import Itinerary
+from slowsteam.model.geography import SpeedZone
+from slowsteam.model.service import Call, LegPath
+from slowsteam.model.ship import ShipClass
+from slowsteam.model.voyage import ECA, OPEN_SEA, Place, Water
+from slowsteam.rules import sulphur
+from slowsteam.sea import passages
+from slowsteam.sea.track import Track
+
+# Either can be the other's short cut, as from Hong Kong to New York.
+_RIVAL_CANALS = frozenset(("suez", "panama"))
+_SLIVER_NM = 1e-9
+
+
+class Stretch(NamedTuple):
+    nm: float
+    water: Water
+    limit_kn: float
+
+
+def candidate_tracks(
+    itinerary: Itinerary, leg: int, ship: ShipClass, costly: frozenset[str], context: Context
+) -> list[Track]:
+    """The paths that are open to the ship, and pass the canals that the rotation lists."""
+    call, closed = itinerary.calls[leg], context.passages.closed_to(ship)
+    start, end = itinerary.ports[leg], itinerary.ports[itinerary.after(leg)]
+    listed = _open_canals(itinerary, leg, ship, context) if itinerary.canals[leg] else frozenset()
+    if call.nm is None and call.paths is None:
+        if start == end:
+            closing = "The loop closes by itself, so remove this call."
+            remedy = "Merge the calls." if itinerary.after(leg) else closing
+            raise InputError(f"{start.name} comes twice in a row. {remedy}")
+        _check_no_miles(itinerary, leg)
+        shortest = sulphur.KEY not in context.rules.keys
+        shut = closed | (_RIVAL_CANALS - listed) if listed else closed
+        tracks = context.tracks(start, end, shut, costly - listed, shortest)
+    else:
+        tracks = _given_tracks(itinerary, leg, ship, context)
+        tracks = [t for t in tracks if not t.passages or closed.isdisjoint(t.via)]
+        if not tracks:
+            raise InfeasibleError(
+                f"Every path given from {start.name} to {end.name} uses a passage that is "
+                "closed or too small."
+            )
+    if listed and not (tracks := [track for track in tracks if listed.issubset(track.via)]):
+        titles = " and the ".join(sorted(map(passages.title, listed)))
+        raise InputError(
+            f"no path from {start.name} to {end.name} passes the {titles}. Move that row to the "
+            "leg on which it lies, or give the leg's paths with via."
+        )
+    return tracks
+
+
+def _open_canals(
+    itinerary: Itinerary, leg: int, ship: ShipClass, context: Context
+) -> frozenset[str]:
+    keys = frozenset(canal.key for canal in itinerary.canals[leg])
+    shut = keys & context.passages.closed_to(None)
+    if too_small := (keys - shut) & context.passages.closed_to(ship):
+        raise InfeasibleError(
+            f"It is too large for the {passages.title(min(too_small))}, which the rotation lists. "
+            "Use a smaller ship, remove that row, or raise the limits under [passages]."
+        )
+    context.notes += [
+        f"The {passages.title(key)} is closed, so {itinerary.service.name} goes round it."
+        for key in sorted(shut)
+    ]
+    return keys - shut
+
+
+def _check_no_miles(itinerary: Itinerary, leg: int) -> None:
+    for canal in itinerary.canals[leg]:
+        if canal.call.nm is not None or canal.call.paths is not None:
+            raise InputError(
+                f"has miles, and {itinerary.calls[leg].port} before it has none. Give nm on both "
+                "rows, or on neither.",
+                ("services", itinerary.index, "calls", canal.row),
+            )
+
+
+def _given_tracks(itinerary: Itinerary, leg: int, ship: ShipClass, context: Context) -> list[Track]:
+    call, canals = itinerary.calls[leg], itinerary.canals[leg]
+    start, end = itinerary.ports[leg], itinerary.ports[itinerary.after(leg)]
+    start_nm, end_nm = (
+        max((zone.radius_nm for zone in context.rules.speed_zones(port, ship)), default=0)
+        for port in (start, end)
+    )
+    if not canals or (call.paths and not any(c.call.nm or c.call.paths for c in canals)):
+        return list(_laid_out(call.paths or [_one_path(call)], start, end, start_nm, end_nm))
+    parts = [call, *(canal.call for canal in canals)]
+    if any(part.nm is None for part in parts):
+        raise InputError(
+            f"the miles round {canals[0].call.port} are incomplete. Give nm on its row and on the "
+            "row before, each to the next row. Or give paths with via on the port's row alone."
+        )
+    at_sea = Place("", is_at_sea=True)
+    ends = [start, *[at_sea] * len(canals), end]
+    reach_nm = [start_nm, *[0.0] * len(canals), end_nm]
+    tracks = [
+        next(_laid_out([_one_path(part)], ends[n], ends[n + 1], reach_nm[n], reach_nm[n + 1]))
+        for n, part in enumerate(parts)
+    ]
+    at_nm = np.cumsum([track.nm for track in tracks[:-1]]).tolist()
+    pieces = tuple(piece for track in tracks for piece in track.pieces)
+    return [Track(pieces, tuple(zip((canal.key for canal in canals), at_nm, strict=True)))]
+
+
+def _one_path(call: Call) -> LegPath:
+    eca_nm = call.eca_nm or 0.0
+    return LegPath(eca_nm=eca_nm, open_nm=(call.nm or 0.0) - eca_nm)
+
+
+def _laid_out(
+    paths: Sequence[LegPath], start: Place, end: Place, start_nm: float, end_nm: float
+) -> Iterator[Track]:
+    """Given miles in a sailing order that puts each port's own kind of water next to it.
+
+    As in Zhuge et al., a port's speed zone then takes its miles from that kind.
+    """
+    starts_in, ends_in = start.water.in_eca, end.water.in_eca
+    for path in paths:
+        eca, open_sea = (path.eca_nm, ECA), (path.open_nm, OPEN_SEA)
+        outer, inner = (eca, open_sea) if starts_in else (open_sea, eca)
+        if not (eca[0] and open_sea[0]):
+            pieces: tuple[tuple[float, Water], ...] = (eca if eca[0] else open_sea,)
+        elif starts_in != ends_in:
+            pieces = (outer, inner)
+        else:
+            nm, water = outer
+            spare_nm = nm - start_nm - end_nm
+            first = (
+                start_nm + spare_nm / 2 if spare_nm >= 0 else nm * start_nm / (start_nm + end_nm)
+            )
+            pieces = ((first, water), inner, (nm - first, water))[first <= 0 : 2 + (first < nm)]
+        if path.via:
+            middle_nm = (eca[0] + open_sea[0]) / 2
+            via = (key for name in path.via for key in passages.named(name))
+            yield Track(pieces, tuple((key, middle_nm) for key in via))
+        else:
+            yield Track(pieces)
+
+
+def stretches(track: Track, leaving: SpeedZone | None, arriving: SpeedZone | None) -> list[Stretch]:
+    """The track's pieces, cut where the speed zones at its ends begin."""
+    if not (leaving or arriving):
+        return [Stretch(nm, water, math.inf) for nm, water in track.pieces]
+    total_nm = track.nm
+    limits = [(0.0, leaving.radius_nm, leaving.limit_kn)] if leaving else []
+    limits += [(total_nm - arriving.radius_nm, total_nm, arriving.limit_kn)] if arriving else []
+    cut, begin = [], 0.0
+    for nm, water in track.pieces:
+        end = begin + nm
+        inner = sorted({x for limit in limits for x in limit[:2] if begin + 1e-9 < x < end - 1e-9})
+        for low, high in zip([begin, *inner], [*inner, end], strict=True):
+            covering = [knots for first, last, knots in limits if first < (low + high) / 2 < last]
+            cut.append(Stretch(high - low if inner else nm, water, min(covering, default=math.inf)))
+        begin = end
+    return cut
+
+
+def in_sections(cut: list[Stretch], ends_nm: Sequence[float]) -> list[list[Stretch]]:
+    """The stretches up to each of these distances, and then the rest."""
+    if not ends_nm:
+        return [cut]
+    sections: list[list[Stretch]] = [[]]
+    sailed_nm, pending = 0.0, list(ends_nm)
+    for stretch in cut:
+        end_nm = sailed_nm + stretch.nm
+        while pending and pending[0] < end_nm - _SLIVER_NM:
+            if pending[0] > sailed_nm + _SLIVER_NM:
+                sections[-1].append(stretch._replace(nm=pending[0] - sailed_nm))
+                sailed_nm = pending[0]
+            pending.pop(0)
+            sections.append([])
+        sections[-1].append(stretch._replace(nm=end_nm - sailed_nm))
+        sailed_nm = end_nm
+    return sections + [[] for _ in pending]
+
+
+def shortened(track: Track, ends_nm: Sequence[float], shares: Sequence[float]) -> Track:
+    """The track with only a share of the miles of each section."""
+    sections = in_sections(stretches(track, None, None), ends_nm)
+    pieces = tuple(
+        (stretch.nm * share, stretch.water)
+        for section, share in zip(sections, shares, strict=True)
+        for stretch in section
+    )
+    old_nm = [0.0, *ends_nm, track.nm]
+    new_nm = np.append(0.0, np.cumsum(np.diff(old_nm) * shares))
+    moved = tuple((key, float(np.interp(nm, old_nm, new_nm))) for key, nm in track.passages)
+    return Track(pieces, moved, track.line)

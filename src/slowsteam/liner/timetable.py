@@ -1,0 +1,223 @@
+"""The cheapest round trip that keeps its promises, by branch and bound.
+
+A node's bound comes from `tension`, in which an event may lie between two windows and a leg may mix
+its options. Branching parts an event's time at a gap between windows, a port's speed zones if its
+two legs disagree, or a leg's options. The search dives to a plan, and then takes the lowest bound.
+"""
+
+import copy
+import heapq
+import itertools
+import logging
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from slowsteam.arrays import Bools, Floats, Ints
+from slowsteam.engine.ledger import Ledger
+from slowsteam.liner import tension
+from slowsteam.liner.options import stays_usd
+from slowsteam.liner.promises import Promise
+from slowsteam.liner.rotation import Decisions, Rotation
+from slowsteam.liner.routing import Constraints, Routing, routings
+
+_log = logging.getLogger(__name__)
+# Steps of the prices, as shares of the price of time at full speed.
+_FIRST_STEP, _BRANCH_STEP, _LAST_STEP = 1 / 16, 1 / 64, 1e-5
+_PROOF_TOLERANCE = 5e-9
+# Nodes times events times prices. What is still open after so much work is left as a gap.
+MOST_WORK = 2e7
+
+
+class _Node(NamedTuple):
+    bound_usd: float
+    routing: Routing
+    constraints: Constraints
+    allowed: Bools
+    hours: Floats
+    prices: Floats
+    times: Floats
+    step: float
+
+
+class Timetable(NamedTuple):
+    """A round trip, a lower bound on the cost of any, and the price of each promise that binds."""
+
+    decided: Decisions
+    bound_usd: float
+    usd_per_hour: dict[Promise, float]
+
+
+class TimedTrips:
+    """`Trips` for a rotation with promises. ``hours`` are those outside its calls."""
+
+    def __init__(
+        self,
+        rotation: Rotation,
+        promises: Sequence[Promise],
+        ledger: Ledger,
+        usd_per_nm: float = 0.0,
+    ) -> None:
+        self._port_hours, self._stays_usd = rotation.port_hours, stays_usd(rotation, ledger)
+        self._routings = routings(rotation, ledger, usd_per_nm)
+        self._constraints = [routing.constraints(promises) for routing in self._routings]
+        self._period_hours = 24 * rotation.service.frequency_days
+
+    def keeping(self, promises: Sequence[Promise]) -> "TimedTrips":
+        """The same round trips under other promises."""
+        other = copy.copy(self)
+        other._constraints = [routing.constraints(promises) for routing in self._routings]
+        return other
+
+    def ample_hours(self) -> float:
+        """If no timetable fits these hours, none fits more.
+
+        Some section of a longer one has a whole period to spare, which it can give up without
+        moving any event's time of the week, or making any transit longer.
+        """
+        round_hours = (r.least_hours() + len(r.events) * self._period_hours for r in self._routings)
+        return max(round_hours) - self._port_hours
+
+    def fits(self, hours: float) -> bool:
+        return any(True for _ in self._roots(hours + self._port_hours))
+
+    def best(self, hours: float) -> tuple[Decisions, float]:
+        """The decisions, and a lower bound on the cost of any. The hours must fit."""
+        timetable = self.timetable(hours)
+        return timetable.decided, timetable.bound_usd
+
+    def timetable(self, hours: float) -> Timetable:
+        round_hours = hours + self._port_hours
+        order = itertools.count()
+        pending = [(-math.inf, next(order), root) for root in self._roots(round_hours)]
+        best: tuple[_Node, Ints] | None = None
+        cutoff_usd = bound_usd = math.inf
+        diving: _Node | None = None
+        work = 0
+        while diving or (pending and pending[0][0] < cutoff_usd and (work < MOST_WORK or not best)):
+            node, diving = (
+                _relaxed(diving or heapq.heappop(pending)[2], round_hours, cutoff_usd),
+                None,
+            )
+            work += len(node.times) * len(node.prices)
+            picks = np.zeros(len(node.routing.options), np.int64)
+            branches = _branches(node, picks) if node.bound_usd < cutoff_usd else None
+            if not branches:
+                bound_usd = min(bound_usd, node.bound_usd)
+                if branches is not None:
+                    best = node, picks
+                    size_usd = abs(node.bound_usd + self._stays_usd)
+                    cutoff_usd = node.bound_usd - _PROOF_TOLERANCE * size_usd
+                continue
+            for branch in branches:
+                if not _narrowed(branch, round_hours):
+                    continue
+                if diving is None and best is None:
+                    diving = branch
+                else:
+                    heapq.heappush(pending, (branch.bound_usd, next(order), branch))
+        assert best
+        node, picks = best
+        is_timed = len(node.constraints.of_windows) > 0
+        return Timetable(
+            node.routing.decisions(picks, node.times, round_hours, is_timed),
+            min([bound_usd, *(entry[0] for entry in pending[:1])]) + self._stays_usd,
+            _prices_of_promises(node),
+        )
+
+    def _roots(self, round_hours: float) -> Iterator[_Node]:
+        if not tension.narrow.signatures:  # type: ignore[attr-defined]
+            _log.info("Loading the timetable solver, which is compiled on its first use")
+        for routing, constraints in zip(self._routings, self._constraints, strict=True):
+            events = len(routing.events)
+            root = _Node(
+                -math.inf,
+                routing,
+                constraints,
+                np.ones(routing.first_option[-1], np.bool_),
+                constraints.hours + constraints.laps * round_hours,
+                np.zeros(events + len(constraints.hours)),
+                np.zeros(events + 1),
+                _FIRST_STEP * routing.span_usd_per_hour,
+            )
+            if _narrowed(root, round_hours):
+                yield root
+
+
+def _narrowed(node: _Node, round_hours: float) -> bool:
+    sections, constraints = node.routing.sections, node.constraints
+    return tension.narrow(
+        sections, node.allowed, constraints.limits, node.hours, constraints.windows, round_hours
+    )
+
+
+def _relaxed(node: _Node, round_hours: float, cutoff_usd: float) -> _Node:
+    prices, times = node.prices.copy(), node.times.copy()
+    bound_usd = tension.relax(
+        node.routing.sections,
+        node.allowed,
+        node.constraints.limits,
+        node.hours,
+        round_hours,
+        prices,
+        times,
+        node.step,
+        _LAST_STEP * node.routing.span_usd_per_hour,
+        cutoff_usd,
+    )
+    step = _BRANCH_STEP * node.routing.span_usd_per_hour
+    bound_usd = max(bound_usd, node.bound_usd)
+    return node._replace(bound_usd=bound_usd, prices=prices, times=times, step=step)
+
+
+def _branches(node: _Node, picks: Ints) -> list[_Node]:
+    """The node's parts, the likelier first. With none it is a plan, of the options in ``picks``."""
+    routing, events = node.routing, len(node.routing.events)
+    event, before, after = tension.missed_window(node.constraints.windows, node.hours, node.times)
+    if event >= 0:
+        early, late = node.hours.copy(), node.hours.copy()
+        early[event], late[events + event] = before, -after
+        is_nearer_early = node.times[event] - before < after - node.times[event]
+        return [
+            node._replace(hours=h) for h in ((early, late) if is_nearer_early else (late, early))
+        ]
+
+    last_step = _LAST_STEP * routing.span_usd_per_hour
+    leg, rival = tension.pick_options(routing.sections, node.allowed, node.prices, last_step, picks)
+    first, kept, others = routing.first_option, node.allowed.copy(), node.allowed.copy()
+    for stop in routing.stops_with_zones:
+        inward = (stop - 1) % len(picks)
+        zone = routing.options[stop][picks[stop]].leaving
+        if zone is not routing.options[inward][picks[inward]].arriving:
+            for side, end in ((stop, "leaving"), (inward, "arriving")):
+                obeys = np.array([getattr(o, end) is zone for o in routing.options[side]])
+                kept[first[side] : first[side + 1]] &= obeys
+                others[first[side] : first[side + 1]] &= ~obeys
+            break
+    else:
+        if leg < 0:
+            return []
+        is_low = np.arange(len(routing.options[leg])) <= (picks[leg] + rival) // 2
+        kept[first[leg] : first[leg + 1]] &= is_low
+        others[first[leg] : first[leg + 1]] &= ~is_low
+    return [node._replace(allowed=mask, hours=node.hours.copy()) for mask in (kept, others)]
+
+
+def _prices_of_promises(node: _Node) -> dict[Promise, float]:
+    """What an hour more would save at the margin. Where several bind alike, one stands for all."""
+    constraints, events = node.constraints, len(node.routing.events)
+    latest, earliest, of_limits = np.split(node.prices[events:], [events, 2 * events])
+    prices: dict[Promise, float] = {
+        constraints.of_limits[arc]: float(of_limits[arc]) for arc in np.flatnonzero(of_limits)
+    }
+    for window, slot in enumerate(constraints.of_windows):
+        event = constraints.windows.event[window]
+        for price, beyond_hours in ((latest[event], 1e-3), (earliest[event], -1e-3)):
+            if price > 0:
+                hour = node.times[event] + beyond_hours
+                before, after = tension.nearest_open(constraints.windows, window, hour)
+                if before < after:
+                    prices[slot] = prices.get(slot, 0.0) + float(price)
+    return prices

@@ -1,0 +1,181 @@
+"""How a service is sailed today, as decisions that the ledger can price."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from slowsteam.context import Context
+from slowsteam.engine.ledger import Ledger
+from slowsteam.errors import InfeasibleError, InputError, Key, at
+from slowsteam.liner.itinerary import Allowance
+from slowsteam.liner.rotation import Decisions, PathOption, Rotation, Speeds, Transit
+from slowsteam.model.service import SCHEDULE_KEYS
+from slowsteam.sea import passages
+
+# Speeds and schedules are written rounded, and so much is no fault.
+ROUNDING_HOURS = 0.05
+
+
+class Section(NamedTuple):
+    """The part of a leg between two times of today's schedule.
+
+    ``hours`` run from leaving a berth or a canal to the next berthing or canal. ``transits`` are
+    the passages in it that have no time, and ``until`` is the canal that ends it, if one does.
+    """
+
+    nm: float
+    hours: float
+    transits: list[Transit]
+    until: Transit | None
+
+
+def todays_ways(rotation: Rotation, context: Context) -> list[PathOption]:
+    """The shortest path of each leg, without the passages that today's ships avoid."""
+    with at("services", rotation.itinerary.index, "current_avoid"):
+        names = rotation.service.current_avoid
+        avoided = frozenset(key for name in names for key in passages.named(name))
+        return [_shortest(rotation, leg, avoided, context) for leg in range(len(rotation.calls))]
+
+
+def todays_ships(rotation: Rotation, ways: list[PathOption]) -> int | None:
+    """Their number, if it is given or follows from today's speeds."""
+    service, given_kn = rotation.service, _given_kn(rotation)
+    if (ships := service.current_ships or service.ships) or not all(given_kn):
+        return ships
+    hours = _known_hours(rotation, ways, given_kn)
+    return math.ceil((hours - ROUNDING_HOURS) / (24 * service.frequency_days))
+
+
+def todays_decisions(
+    rotation: Rotation, ledger: Ledger, ways: list[PathOption], ships: int
+) -> Decisions:
+    round_hours = ships * 24 * rotation.service.frequency_days
+    if rotation.service._has_schedule:
+        return _scheduled(rotation, ways, round_hours)
+    return _steady(rotation, ledger, ways, round_hours)
+
+
+def sections_of(rotation: Rotation, leg: int, way: PathOption, round_hours: float) -> list[Section]:
+    itinerary, today_hours = rotation.itinerary, rotation.itinerary.clock.today_hours
+    assert today_hours
+    first_row = itinerary.rows[leg]
+
+    def hour_of(row: int) -> float:
+        return today_hours[row] + (round_hours if row <= first_row else 0.0)
+
+    sections, untimed = [], list[Transit]()
+    left_hour, left_nm = today_hours[first_row] + rotation.calls[leg].hours, 0.0
+    for transit in way.transits:
+        if transit.row is None:
+            untimed.append(transit)
+            continue
+        hour = hour_of(transit.row)
+        sections.append(Section(transit.at_nm - left_nm, hour - left_hour, untimed, transit))
+        left_hour, left_nm, untimed = hour, transit.at_nm, []
+        if transit.is_delay_assumed:
+            untimed.append(transit)
+        else:
+            left_hour += transit.delay_hours
+    hours = hour_of(itinerary.rows[rotation.after(leg)]) - left_hour
+    return [*sections, Section(way.track.nm - left_nm, hours, untimed, None)]
+
+
+def sailing_hours(
+    sections: list[Section], allowance: Allowance, assumed_share: float = 1.0
+) -> Iterator[float]:
+    """What is left of each section's hours. Only a share of assumed canal delays may count."""
+    for section in sections:
+        hours = section.hours
+        for transit in section.transits:
+            hours -= transit.delay_hours * (assumed_share if transit.is_delay_assumed else 1.0)
+        if section is sections[0]:
+            hours -= allowance.leaving_hours
+        if section is sections[-1]:
+            hours -= allowance.buffer_hours + allowance.arriving_hours
+        yield hours
+
+
+def _given_kn(rotation: Rotation) -> list[float | None]:
+    return [call.current_leg_kn or rotation.service.current_speed_kn for call in rotation.calls]
+
+
+def _known_hours(rotation: Rotation, ways: list[PathOption], given_kn: list[float | None]) -> float:
+    sailed = sum(way.track.nm / kn for way, kn in zip(ways, given_kn, strict=True) if kn)
+    return rotation.port_hours + sum(way.delay_hours for way in ways) + sailed
+
+
+def _shortest(
+    rotation: Rotation, leg: int, avoided: frozenset[str], context: Context
+) -> PathOption:
+    way = min(rotation.ways[leg], key=lambda option: option.track.nm)
+    if avoided.isdisjoint(way.track.via):
+        return way
+    start, end = rotation.ports[leg], rotation.ports[rotation.after(leg)]
+    if any(canal.key in avoided for canal in rotation.itinerary.canals[leg]):
+        problem = f"names a canal that the rotation lists after {start.name}. Remove one."
+        raise InputError(problem)
+    if way.track.line is not None:
+        try:
+            (track,) = context.tracks(start, end, rotation.closed | avoided, shortest=True)
+        except InfeasibleError as error:
+            raise InputError(f"{error} Avoid less.") from None
+        return rotation.way(track, leg)
+    if not (ways := [way for way in rotation.ways[leg] if avoided.isdisjoint(way.track.via)]):
+        raise InputError(f"leaves no path from {start.name} to {end.name}. Add one, or avoid less.")
+    return min(ways, key=lambda option: option.track.nm)
+
+
+def _steady(
+    rotation: Rotation, ledger: Ledger, ways: list[PathOption], round_hours: float
+) -> Decisions:
+    """Legs with no speed share the time that is left. Any more is spent where waiting is cheap."""
+    ship, given_kn = rotation.ship, _given_kn(rotation)
+    spare_hours = round_hours - _known_hours(rotation, ways, given_kn)
+    open_nm = sum(way.track.nm for way, kn in zip(ways, given_kn, strict=True) if not kn)
+    # With no time left at all, the ship does its best and is late.
+    steady_kn = open_nm / spare_hours if spare_hours > 0 else ship.speed_max_kn
+    steady_kn = max(steady_kn, ship.speed_min_kn)
+    spare_hours -= open_nm and open_nm / steady_kn
+    usd = [ledger.tariff(conditions).hourly_usd for conditions in rotation.waits]
+    speeds = [Speeds([kn or steady_kn]) for kn in given_kn]
+    return Decisions([None] * len(ways), rotation.spread(spare_hours, usd), ways, speeds)
+
+
+def _scheduled(rotation: Rotation, ways: list[PathOption], round_hours: float) -> Decisions:
+    """Each section at the speed that arrives on time, or at the least speed with a wait."""
+    itinerary = rotation.itinerary
+    speeds, waiting_hours, convoy_hours = [], [0.0] * len(ways), {}
+    for leg, way in enumerate(ways):
+        sections, section_kn = sections_of(rotation, leg, way, round_hours), []
+        under_way = sailing_hours(sections, itinerary.allowances[leg])
+        for section, hours in zip(sections, under_way, strict=True):
+            if hours <= 0:
+                raise _no_time(rotation, leg, section)
+            section_kn.append(max(section.nm / hours, rotation.ship.speed_min_kn))
+            if (spare_hours := hours - section.nm / section_kn[-1]) <= 1e-8:
+                continue
+            if section.until:
+                convoy_hours[leg, section.until.key] = spare_hours
+            else:
+                waiting_hours[rotation.after(leg)] = spare_hours
+        speeds.append(Speeds(section_kn, [s.until.at_nm for s in sections if s.until]))
+    assert itinerary.clock.today_hours
+    first_hour = itinerary.clock.today_hours[itinerary.rows[0]]
+    waiting_hours = rotation.at_berths(waiting_hours)
+    zones = [None] * len(ways)
+    return Decisions(
+        zones, waiting_hours, ways, speeds, convoy_hours, first_hour, is_fixed_in_time=True
+    )
+
+
+def _no_time(rotation: Rotation, leg: int, section: Section) -> InputError:
+    itinerary, calls = rotation.itinerary, rotation.service.calls
+    row = section.until.row if section.until else itinerary.rows[rotation.after(leg)]
+    assert row is not None
+    name = next(key for key in SCHEDULE_KEYS if getattr(calls[0], key) is not None)
+    key: Key = ("calls", row, name) if row else ("current_ships",)
+    return InputError(
+        f"leaves no time to sail from {calls[row - 1].port} to {calls[row].port}. "
+        + ("Make it later." if row else "Add a ship, or shorten the schedule."),
+        ("services", itinerary.index, *key),
+    )

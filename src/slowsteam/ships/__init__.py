@@ -1,0 +1,1 @@
+"""Typical particulars of ships, by type and size."""

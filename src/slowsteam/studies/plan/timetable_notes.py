@@ -1,0 +1,194 @@
+"""What a plan's timetable assumed, where those assumptions gave way, and what it leaves out."""
+
+from collections.abc import Iterator, Sequence
+
+from slowsteam.context import Context
+from slowsteam.liner.line import Line
+from slowsteam.liner.sailing import Sailing
+from slowsteam.report.tables import count, listed
+from slowsteam.sea import passages
+from slowsteam.studies.plan.records import Record
+from slowsteam.typical import typical_notes
+
+
+def timetable_notes(
+    context: Context, record: Record, lines: Sequence[Line], sailings: Sequence[Sailing]
+) -> Iterator[str]:
+    for broken in record["promises"]["broken"]:
+        yield (
+            f"Do not sail this plan. {broken['service']} misses a promise by "
+            f"{broken['hours']:.2f} hours: {broken['promise']}."
+        )
+    yield from typical_notes(context.assumed)
+    yield from _of_defaults(context, lines)
+    yield from _of_concessions(record["concessions"])
+    yield from _of_canals(context, sailings)
+    yield from _of_slack(record, lines)
+    yield from _of_capacity(lines, sailings)
+    yield from _of_clocks(sailings)
+
+
+def concession_records(lines: Sequence[Line]) -> Iterator[Record]:
+    for line in lines:
+        itinerary = line.itinerary
+        if itinerary is line.as_given:
+            continue
+        rotation = line.todays_rotation()[1]
+        for leg, concession in enumerate(itinerary.concessions):
+            way = min(rotation.ways[leg], key=lambda option: option.track.nm)
+            row = {
+                "allowance_cut_hours": sum(line.as_given.allowances[leg])
+                - sum(itinerary.allowances[leg]),
+                "canal_time_cut_pct": 100 * (1 - concession.delay_share),
+                "taken_as_nm": way.track.nm if concession.miles_shares else None,
+                "top_kn": rotation.top_kn[leg]
+                if rotation.top_kn[leg] > rotation.ship.speed_max_kn
+                else None,
+            }
+            if any(row.values()):
+                yield {"service": line.service.name, "leg": itinerary.leg_name(leg), **row}
+
+
+def _of_defaults(context: Context, lines: Sequence[Line]) -> Iterator[str]:
+    has_allowances = any(any(a) for line in lines for a in line.as_given.allowances)
+    if not (context.is_typical or has_allowances):
+        yield (
+            "No time is allowed for manoeuvring, or as a buffer, so short legs are sailed berth to "
+            'berth at sea speed. Set defaults = "typical" for usual values of those and of canal '
+            "time, or set manoeuvre_hours and buffer_hours."
+        )
+
+
+def _of_concessions(rows: Sequence[Record]) -> Iterator[str]:
+    def legs(key: str) -> list[str]:
+        return [f"{row['leg']} on {row['service']}" for row in rows if row[key]]
+
+    if cut := [*legs("allowance_cut_hours"), *legs("canal_time_cut_pct")]:
+        yield (
+            f"On {count(len(set(cut)), 'leg')} today's schedule is tighter than the assumed "
+            f"allowances, which yield to it: {listed(cut, 4)}. The result lists all under "
+            "concessions."
+        )
+    if shorter := legs("taken_as_nm"):
+        yield (
+            "Today's times are too short for the router's miles even at full speed, so these legs "
+            f"are taken to be shorter: {listed(shorter, 4)}. Give their nm if you know them."
+        )
+    if faster := legs("top_kn"):
+        top_kn = max(row["top_kn"] or 0 for row in rows)
+        yield (
+            f"Today's times need up to {top_kn:.1f} kn, above the assumed top speed, which yields "
+            f"on these legs: {listed(faster, 4)}. Check their times and ports."
+        )
+
+
+def _of_canals(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
+    untimed, unlisted, no_convoy, in_to_out = [], [], [], []
+    for sailing in sailings:
+        itinerary = sailing.rotation.itinerary
+        for way in sailing.decided.ways:
+            transits = {transit.key: transit for transit in way.transits}
+            for key in (key for key in way.track.via if key in passages.CANALS):
+                transit, title = transits.get(key), passages.title(key)
+                is_row = transit is not None and transit.row is not None
+                if not (transit and transit.delay_hours):
+                    if "delay_hours" not in context.passages.given[key]:
+                        untimed.append(title)
+                elif not transit.windows and sailing.promises and key in ("suez", "panama"):
+                    no_convoy.append(title)
+                if is_row and way.track.line is not None:
+                    in_to_out.append(title)
+                if not is_row and context.is_typical and itinerary.service._has_schedule:
+                    unlisted.append(f"the {title} on {itinerary.service.name}")
+    if untimed:
+        yield (
+            f"The {listed(untimed)} is sailed at sea speed, with no time for the transit or a "
+            "convoy. Set delay_hours under [passages]."
+        )
+    if no_convoy:
+        yield (
+            f"Some transits of the {listed(no_convoy)} have no convoy time, and may begin at any "
+            "hour. Set windows under [passages], or on the canal's row."
+        )
+    if in_to_out:
+        yield (
+            f"The hours on a row for the {listed(in_to_out)} come on top of sailing the canal's "
+            "miles. If they run from in to out, speeds on those legs are about 1% too high."
+        )
+    if unlisted:
+        yield (
+            f"The plan passes a canal that the schedule does not list: {listed(unlisted, 4)}. "
+            "If today's ships go round, set current_avoid or close the canal."
+        )
+
+
+def _of_slack(record: Record, lines: Sequence[Line]) -> Iterator[str]:
+    if unknown := listed(
+        line.service.name
+        for line in lines
+        if line.slack.transit_hours is not None and not line.today
+    ):
+        yield (
+            f"transit_slack_hours has no effect on {unknown}, as today's transits are not known. "
+            "Give current_ships, or today's schedule."
+        )
+    if undated := listed(
+        line.service.name
+        for line in lines
+        if line.slack.berth_hours is not None and not line.service._has_schedule
+    ):
+        yield (
+            f"berth_slack_hours has no effect on {undated}, as today's berthings are not known. "
+            "Give current_arrival or current_berthing."
+        )
+    changes = record["current"]["changes"] if "current" in record else None
+    is_free = any(line.slack.transit_hours is None for line in lines)
+    if changes and changes["transits_a_day_longer"] and is_free:
+        yield (
+            f"{changes['transits_a_day_longer']:,} of {changes['transits']:,} transits grow by "
+            f"more than a day, one by {changes['most_longer_hours']:,.0f} hours, and the saving "
+            "counts nothing for that. Set transit_slack_hours under [plan] to limit it."
+        )
+
+
+def _of_capacity(lines: Sequence[Line], sailings: Sequence[Sailing]) -> Iterator[str]:
+    smaller = []
+    for line, sailing in zip(lines, sailings, strict=True):
+        teu = sailing.rotation.ship.capacity_teu
+        if line.service.least_capacity_teu is not None or line.service.ship_class or not teu:
+            continue
+        if line.service.current_ship_class:
+            usual_teu = line.todays_rotation()[1].ship.capacity_teu or 0
+        else:
+            usual_teu = max(rotation.ship.capacity_teu or 0 for rotation in line.rotations.values())
+        if teu < usual_teu:
+            smaller.append(f"{line.service.name} ({teu:,.0f} TEU, not {usual_teu:,.0f})")
+    if smaller:
+        yield (
+            f"Smaller ships are chosen for their cost alone, with no check of capacity for the "
+            f"cargo: {listed(smaller)}. Set least_capacity_teu."
+        )
+
+
+def _of_clocks(sailings: Sequence[Sailing]) -> Iterator[str]:
+    changing = []
+    for sailing in sailings:
+        itinerary = sailing.rotation.itinerary
+        if sailing.decided.first_berthing_hour is None:
+            continue
+        clock = itinerary.clock
+        changing += [
+            port.name
+            for row, port in zip(itinerary.rows, itinerary.ports, strict=True)
+            if clock.has_summer_time(row)
+        ]
+        if clock.start_hour is not None and sailing.origin_hour - clock.start_hour > 1 / 60:
+            yield (
+                f"To keep its windows, {itinerary.service.name} begins "
+                f"{sailing.origin_hour - clock.start_hour:,.1f} hours after its start."
+            )
+    if changing:
+        yield (
+            f"Clocks change in the year at {listed(changing, 4)}. Local times hold for the dates "
+            "of the schedule, and differ by an hour in the other season."
+        )
