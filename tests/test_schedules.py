@@ -312,6 +312,13 @@ def test_wide_sheets_in_many_layouts(rows):
         assert not notes(scenario)
 
 
+def test_utc_in_a_label_is_followed_and_in_a_title_is_noted():
+    scenario = read(as_csv(with_labels("ETA (UTC)", "ETD (UTC)")))
+    assert scenario.services[0].calls[0].current_arrival == START + 2 * HOUR
+    assert not notes(scenario)
+    assert "mentions UTC" in notes(read(as_csv([["All times in UTC"], *wide_rows()])))
+
+
 def test_without_clock_times_no_stay_is_empty():
     rows = wide_rows([("Rotterdam", 0, 24), ("Felixstowe", 48, 8)], 1)
     scenario = read(as_book({"AX": rows[:2] + rows[3:]}))
@@ -353,6 +360,11 @@ def test_two_halves_of_a_pendulum_share_one_fleet():
     scenario = read(as_book({"West": west, "East": east_rows}))
     check(scenario, [*ATLANTIC[:3], ("Antwerp", 600, 20), ("Piraeus", 800, 20)], 6)
     assert "other half of West" in left_out(scenario)["East"]
+
+
+def test_half_a_pendulum_alone_is_not_given_the_whole_fleet():
+    with pytest.raises(InputError, match=r"from New York .* must be elsewhere"):
+        read(as_csv(wide_rows(ATLANTIC[:3], 10, 14, closed=False)))
 
 
 # Long tables, and the inference
@@ -562,6 +574,11 @@ def test_the_same_sailings_under_two_names_or_in_two_files_count_once():
     assert names(read(as_book({"AX": wide_rows(), "Partner": wide_rows(sailings=5)}))) == ["AX"]
     paths = [as_book({"AX": wide_rows()}, name) for name in ("a.xlsx", "b.xlsx")]
     assert len(read(paths).services) == 1
+
+
+def test_the_dates_of_a_written_plan_tell_no_version():
+    rows = [*long_rows(name="Loop 1"), *long_rows(name="Loop 2", start=START + 9 * WEEK)]
+    assert names(read(as_book({"Sailings": [HEADER, *rows]}))) == ["Loop 1", "Loop 2"]
 
 
 def test_services_that_run_side_by_side_are_both_counted_with_a_note():

@@ -19,6 +19,7 @@ from slowsteam.readers.text import read_text
 
 _JSON = re.compile(r"\s*(\{|\[\s*[\[\]{])")
 _DCSA_KEY = re.compile(r'"(vessel_?schedules|carrier_?service_?code)"\s*:', re.IGNORECASE)
+_SAYS_UTC = re.compile(r"(?:^|[a-z:][\s(]+)(?:utc|gmt)\b", re.IGNORECASE)
 _LONGEST_NAME = 120
 _SHAPES = (
     "A schedule has the columns service, port, arrival and departure; or a row of ports above "
@@ -116,6 +117,12 @@ def _in_workbook(path: Path, options: TableOptions, notes: list[str]) -> Iterato
 
 
 def _in_grid(grid: Grid, name: str, options: TableOptions, notes: list[str]) -> list[Published]:
+    cells = (cell for _, row in grid.head() for cell in row if isinstance(cell, str))
+    if any(_SAYS_UTC.search(cell) and not wide.is_utc_label(cell) for cell in cells):
+        notes.append(
+            f"{grid.source} mentions UTC, but a time with no offset is read as its port's local "
+            'time. If the times are UTC, say so in the headers, as in "ETA UTC".'
+        )
     # A long table may have planned and actual times, and so two pairs of labels. A wide one may
     # have the word Port at the start of its row of labels.
     if long.is_long(grid) and not wide.repeats_labels(grid):

@@ -19,6 +19,8 @@ from slowsteam.sea.zones import Zones
 # A misspelling is settled only if it is this like one port's name, and that port is on the way.
 _LIKENESS, _SHORTEST_NAME, _DETOUR_NM = 0.82, 5, 1500.0
 _LONGEST_NAME = 150
+# A name and a position this near to each other are one port.
+_SAME_NM = 30.0
 
 
 class Named(NamedTuple):
@@ -184,8 +186,14 @@ class Names:
             return written
         found, others = _candidates(written), _candidates(alias)
         if lonlat := _position(alias):
-            near = [p for p in found if namesakes.apart_nm(p.lonlat, lonlat) < 30]
-            return self._spelling(near[0]) if near else self._add(written, lonlat)
+            near = [p for p in found if namesakes.apart_nm(p.lonlat, lonlat) < _SAME_NM]
+            if near:
+                return self._spelling(near[0])
+            first = self.added.get(written)
+            # One name, such as Waypoint, may stand for several places.
+            if first and namesakes.apart_nm((first["lon"], first["lat"]), lonlat) > _SAME_NM:
+                return alias
+            return self._add(written, lonlat)
         is_code = any(port.locode == alias.replace(" ", "").upper() for port in others)
         if is_code or (not found and (is_known(alias) or fold(alias) in self._entries)):
             return alias

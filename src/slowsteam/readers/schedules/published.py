@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from slowsteam.errors import InputError
 from slowsteam.readers.limits import MOST_SCHEDULE_CALLS
 from slowsteam.readers.table import header_key
+from slowsteam.sea.names import fold
 
 VESSEL_HEADERS = ("vessel", "vessel name", "vsl", "vsl name", "ship", "ship name", "船名")
 SERVICE_HEADERS = ("service", "service name", "service code", "loop", "string", "航线")
@@ -64,7 +65,7 @@ class Unusable(Exception):
 
 def vessel_name(cell: Any) -> str:
     """A ship's name in one spelling, or nothing for a placeholder such as TBN."""
-    key = header_key(cell or "")
+    key = fold(str(cell or ""))
     return "" if _NO_NAME.fullmatch(key) else key
 
 

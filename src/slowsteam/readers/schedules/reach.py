@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from slowsteam.errors import InfeasibleError
 from slowsteam.readers.schedules.names import port_flag
-from slowsteam.readers.schedules.published import Unusable
+from slowsteam.readers.schedules.published import Published, Unusable
 from slowsteam.readers.schedules.rotation import Row
 from slowsteam.sea import passages
 from slowsteam.sea.namesakes import apart_nm
@@ -56,7 +56,7 @@ class Reach:
         self._zones = zones
         self._nm: dict[tuple[str, str], float] = {}
 
-    def check(self, service: str, rows: Sequence[Row], trip_hours: float, notes: list[str]) -> None:
+    def check(self, service: Published, rows: Sequence[Row], trip_hours: float) -> None:
         """Raises `Unusable` if no ship could keep the times."""
         arrivals = [*(row.in_hour for row in rows[1:]), rows[0].in_hour + trip_hours]
         legs = [
@@ -75,9 +75,11 @@ class Reach:
                 if not row.at.passage and leg.is_suspect(_SAILED_KN, _GRACE_HOURS):
                     suspects[row.at.spelling].append(leg)
         for port, near in suspects.items():
-            self._check_port(service, port, near)
+            self._check_port(service.name, port, near)
         for leg in legs:
-            self._check_leg(service, leg, notes)
+            self._check_leg(service.name, leg)
+            if not service.whole_fleet:
+                _check_not_away(leg)
 
     def _check_port(self, service: str, port: str, legs: Sequence[_Leg]) -> None:
         if len(legs) < 2 or not any(self._needs(leg, _BUILT_KN, _GRACE_HOURS) for leg in legs):
@@ -91,17 +93,12 @@ class Reach:
                 f"{port_flag(f'{service}:{stop.name.written}')}. If not, correct the times."
             )
 
-    def _check_leg(self, service: str, leg: _Leg, notes: list[str]) -> None:
+    def _check_leg(self, service: str, leg: _Leg) -> None:
         if self._needs(leg, _ALONE_KN, _ALONE_GRACE_HOURS):
             raise Unusable(
                 f"its times rule out the leg to {leg.end.stop.name.written} "
                 f"({leg.end.stop.where}): {self._described(leg)}. If another port is meant at "
                 f"either end, give {port_flag(f'{service}:OLD')}. If not, correct the times."
-            )
-        if leg.straight_nm and leg.hours > _IDLE_HOURS + leg.straight_nm / _IDLE_KN:
-            notes.append(
-                f"{service} takes {leg.hours / 24:.0f} days from {leg.start.at.spelling} to "
-                f"{leg.end.at.spelling}. Check that the schedule lacks no calls between them."
             )
 
     def _needs(self, leg: _Leg, speed_kn: float, grace_hours: float) -> bool:
@@ -132,3 +129,13 @@ class Reach:
         from slowsteam.sea.router import Router
 
         return Router(self._zones)
+
+
+def _check_not_away(leg: _Leg) -> None:
+    """Weeks spent on calls that the schedule lacks would pass for ships that could be saved."""
+    if leg.straight_nm and leg.hours > _IDLE_HOURS + leg.straight_nm / _IDLE_KN:
+        raise Unusable(
+            f"its ships take {leg.hours / 24:.0f} days from {leg.start.at.spelling} "
+            f"({leg.start.stop.where}) to {leg.end.at.spelling}, and so must be elsewhere in "
+            "between. Add the calls that they make there to this service."
+        )

@@ -139,7 +139,8 @@ def _read(
     sheets = [service for service in published if service.by_sailing and not service.fault]
     needed = {service.name: service for service in (*kept, *sheets)}
     chains = {name: chains_of(service, names) for name, service in needed.items()}
-    later = versions.superseded({s.name: chains[s.name] for s in kept}, origin.notes)
+    pro_formas = {service.name for service in kept if service.whole_fleet}
+    later = versions.superseded({s.name: chains[s.name] for s in kept}, pro_formas, origin.notes)
     causes = {
         name: f"its calls of {versions.dates_of(chains[name])} are a version of {latest}, which "
         f"has the latest. To read it instead, give --service {_quoted(name)}."
@@ -167,7 +168,7 @@ def _read(
                 raise Unusable(service.fault)
             pro_forma = pro_forma_of(service, chains[name], notes)
             rows = rows_of(name, pro_forma, names, notes)
-            reach.check(name, rows, 24 * pro_forma.ships * pro_forma.frequency_days, notes)
+            reach.check(service, rows, 24 * pro_forma.ships * pro_forma.frequency_days)
         except Unusable as error:
             _leave_out(name, f"in {service.source}, {error}", origin)
             continue

@@ -5,7 +5,7 @@ import datetime
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from slowsteam.readers.schedules.stops import Chain
@@ -31,13 +31,18 @@ class _Traits(NamedTuple):
     last_hour: float
 
 
-def superseded(chains: Mapping[str, Sequence[Chain]], notes: list[str]) -> dict[str, str]:
-    """For each service that a later version replaces, the name of the latest."""
+def superseded(
+    chains: Mapping[str, Sequence[Chain]], pro_formas: Collection[str], notes: list[str]
+) -> dict[str, str]:
+    """For each service that a later version replaces, the name of the latest.
+
+    The services in ``pro_formas`` have dates only by way of example, which tell no version.
+    """
     services = [_traits(name, runs) for name, runs in chains.items() if runs]
     group = {service.name: [service] for service in services}
     alike = []
     for a, b in _pairs(services):
-        if _are_versions(a, b):
+        if _are_versions(a, b, a.name not in pro_formas or b.name not in pro_formas):
             if group[a.name] is not group[b.name]:
                 merged = group[a.name] + group[b.name]
                 group |= {service.name: merged for service in merged}
@@ -45,7 +50,7 @@ def superseded(chains: Mapping[str, Sequence[Chain]], notes: list[str]) -> dict[
             alike.append((a.name, b.name))
     order = {name: number for number, name in enumerate(chains)}
     latest = {
-        name: max(versions, key=lambda v: (_rank(v), v.last_hour // 24, order[v.name])).name
+        name: max(versions, key=lambda v: (not _is_old(v), v.last_hour // 24, order[v.name])).name
         for name, versions in group.items()
     }
     noted: set[str] = set()
@@ -87,8 +92,8 @@ def _traits(name: str, chains: Sequence[Chain]) -> _Traits:
     )
 
 
-def _rank(service: _Traits) -> bool:
-    return not re.search(r"\bold\)?$", service.name.replace("_", " "), re.IGNORECASE)
+def _is_old(service: _Traits) -> bool:
+    return bool(re.search(r"[-_. (]old\)?$", service.name, re.IGNORECASE))
 
 
 def _pairs(services: Sequence[_Traits]) -> Iterator[tuple[_Traits, _Traits]]:
@@ -101,7 +106,7 @@ def _family(service: _Traits) -> str:
     return service.stem.rstrip("0123456789") or service.stem
 
 
-def _are_versions(a: _Traits, b: _Traits) -> bool:
+def _are_versions(a: _Traits, b: _Traits, dates_tell: bool) -> bool:
     # The same ships on the same days are the same sailings, whatever the services are called.
     is_named = bool(a.vessels and b.vessels)
     same_calls = len(a.calls & b.calls) / min(len(a.calls), len(b.calls))
@@ -109,9 +114,9 @@ def _are_versions(a: _Traits, b: _Traits) -> bool:
         return True
     if a.stem == b.stem or a.name.casefold() == b.stem or b.name.casefold() == a.stem:
         says_so = any(_SAYS_VERSION.search(service.name.casefold()) for service in (a, b))
-        return says_so or not _run_together(a, b)
+        return says_so or (dates_tell and not _run_together(a, b))
     # AME1 and AME2 are two services, and CEN1 and CEN2 are one: more must agree.
-    if _family(a) != _family(b) or _shared(a.ports, b.ports) < _SHARED_PORTS:
+    if not dates_tell or _family(a) != _family(b) or _shared(a.ports, b.ports) < _SHARED_PORTS:
         return False
     return not _run_together(a, b) and (not is_named or bool(a.vessels & b.vessels))
 

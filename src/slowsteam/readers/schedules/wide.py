@@ -35,6 +35,7 @@ _CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?:lt|hrs?|h)?",
     re.IGNORECASE,
 )
+_UTC = re.compile(r"\(?(?<![a-z])(?:utc|gmt)(?![a-z]|\s*[-+])\)?", re.IGNORECASE)
 _VESSEL_CODES = ("vessel code", "vsl code", "imo", "imo no", "imo number")
 _LEAST_CALLS = 2
 _MOST_HEADER_ROWS = 12
@@ -55,6 +56,8 @@ class _Header(NamedTuple):
     ports: list[str]
     aliases: list[str]
     clocks: dict[int, datetime.timedelta]
+    # The columns whose labels say that their times are UTC.
+    in_utc: set[int]
     vessel: int | None
     service: int | None
 
@@ -71,6 +74,10 @@ def repeats_labels(grid: Grid) -> bool:
         if len(set(labels)) < len(labels):
             return True
     return False
+
+
+def is_utc_label(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_LABEL.search(cell) and _UTC.search(cell))
 
 
 def read_wide(grid: Grid, name: str, options: TableOptions, notes: list[str]) -> list[Published]:
@@ -182,14 +189,16 @@ def _header(pairs: list[_Pair], head: list[Line], body: list[Line], dates: Dates
     if vessel is None:
         vessel = _column_of(rows, _VESSEL_CODES)
     clocks = _clocks(pairs, head)
-    return _Header(pairs, ports, aliases, clocks, vessel, _column_of(rows, SERVICE_HEADERS, body))
+    in_utc = {c for cells in rows for c in labelled if is_utc_label(_cell(cells, c))}
+    service = _column_of(rows, SERVICE_HEADERS, body)
+    return _Header(pairs, ports, aliases, clocks, in_utc, vessel, service)
 
 
 def _port_in(cells: Sequence[Any], pair: _Pair) -> str:
     """A merged cell has its text in its first column, and a label may stand beside the name."""
     for column in pair.columns:
         if isinstance(cell := _cell(cells, column), str):
-            text = " ".join(_LABEL.sub(" ", cell).split()).strip(" -_:/")
+            text = " ".join(_UTC.sub(" ", _LABEL.sub(" ", cell)).split()).strip(" -_:/")
             text = text.removesuffix("( )").strip()
             if text and _clock(text) is None:
                 return text
@@ -293,11 +302,21 @@ def _sailing(
         if departure and departure == arrival and pair.departure in header.clocks:
             midnight = datetime.datetime.combine(departure, datetime.time())
             departure = midnight + header.clocks[pair.departure]
+        if pair.arrival in header.in_utc:
+            arrival = _as_utc(arrival)
+        if pair.departure in header.in_utc:
+            departure = _as_utc(departure)
         letters = _letters(pair.columns[0])
         if not (port or alias):
             raise Unusable(f"column {letters} has dates and no port. Name it in the header.")
         calls.append(DatedCall(port or alias, arrival, departure, f"cell {letters}{number}", alias))
     return Run("" if header.vessel is None else vessel_name(_cell(cells, header.vessel)), calls)
+
+
+def _as_utc(time: datetime.date | None) -> datetime.date | None:
+    if isinstance(time, datetime.datetime) and time.tzinfo is None:
+        return time.replace(tzinfo=datetime.UTC)
+    return time
 
 
 def _has_date(cells: Sequence[Any], pairs: list[_Pair], dates: Dates) -> bool:
