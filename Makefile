@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo serve test wheel lint bench geography
 
 demo: .venv/has-base
-	$(BIN)/slowsteam plan src/slowsteam/examples/network.toml --ignoring --out out
+	$(BIN)/slowsteam plan src/slowsteam/examples/schedule.csv --out out
 
 serve: .venv/has-serve
 	$(BIN)/slowsteam serve $(if $(PORT),--port $(PORT))

@@ -7,6 +7,7 @@ from importlib import import_module
 
 NAMES = (
     "plan",
+    "timetable",
     "real_ports",
     "distances",
     "route",

@@ -15,14 +15,18 @@ def run():
     for log in logs:
         rows = repriced(read_log(log), slowsteam.plan(slowsteam.load_linerlib(log)).to_dict()).rows
         off_pct = max(row["off_pct"] for row in rows)
-        best = slowsteam.plan(slowsteam.load_linerlib(log, real_paths=True)).to_dict()
+        real = slowsteam.load_linerlib(log, real_paths=True)
+        best = slowsteam.plan(real.replace(plan={"transit_slack_hours": 0})).to_dict()
         today = best["current"]
-        causes = ", ".join(f"{own['cause']} {own['saved_usd']:,.0f}" for own in today["causes"])
+        slacks = "; ".join(
+            f"{row['transit_slack_hours']}: USD {row['saved_usd']:,.0f} "
+            f"({row['saved_usd'] / today['total_usd']:.2%}) with {row['ships']} ships"
+            for row in best["promises"]["by_slack"]
+        )
+        gap = max(row["gap"] for row in best["promises"]["by_slack"])
         print(
-            f"  {log.stem}, {len(rows)} services: at most {off_pct:.4f}% off the log. "
-            f"On real paths, {today['ships']} ships become {best['ships']}, and save "
-            f"USD {today['saved_usd']:,.0f} a week ({today['saved_usd'] / today['total_usd']:.2%}: "
-            f"{causes}) and {today['saved_co2_t']:,.0f} t of CO2."
+            f"  {log.stem}, {len(rows)} services and {today['ships']} ships: at most {off_pct:.4f}% "
+            f"off the log. On real paths, saved a week by hours of slack: {slacks}. Gap {gap:.0e}."
         )
         met &= off_pct <= TARGET_PCT and best["optimal"] and today["feasible"]
     return met

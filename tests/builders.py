@@ -13,6 +13,17 @@ from benchmarks.inputs import CASES, DATA
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="SLOWSTEAM_DATA is not there")
 
+# A weekly loop of one ship, and a service with a port that nobody knows.
+SCHEDULE = """service,port,arrival,departure
+North,Rotterdam,2026-06-01 06:00,2026-06-02 06:00
+North,Felixstowe,2026-06-03 06:00,2026-06-04 00:00
+North,Hamburg,2026-06-05 06:00,2026-06-06 06:00
+North,Rotterdam,2026-06-08 06:00,2026-06-09 06:00
+Lost,Bilbao,2026-06-01 06:00,2026-06-02 06:00
+Lost,Xyzzy,2026-06-04 06:00,2026-06-05 00:00
+Lost,Bilbao,2026-06-08 06:00,2026-06-09 06:00
+"""
+
 
 def case(name, **changes):
     return slowsteam.load(CASES / f"plan-{name}", changes)

@@ -16,8 +16,9 @@ from pytest import approx
 
 from benchmarks.inputs import CASES
 from slowsteam.web.pool import Pool
+from slowsteam.web.refusal import BAD_INPUT
 from slowsteam.web.uploads import Upload
-from tests.builders import document, ship
+from tests.builders import SCHEDULE, document, ship
 from tests.serving import ENDLESS, serving
 
 OPTIONS = "--max-upload-mb", "1", "--allow-host", "planner.test"
@@ -35,6 +36,19 @@ def http(tmp_path_factory):
 def parts(scenario, *paths):
     files = [("files", (path.name, path.read_bytes())) for path in paths]
     return [("scenario", (scenario.name, scenario.read_bytes())), *files]
+
+
+def test_a_published_schedule_is_read_and_planned(http):
+    files = [("files", ("loop.csv", SCHEDULE))]
+    assert "--teu" in http.post("/api/v1/schedule", files=files).json()["detail"]
+    read = http.post("/api/v1/schedule?teu=3000", files=files).json()
+    assert read["scenario"]["services"][0]["current_ships"] == 1
+    assert list(read["left_out"]) == ["Lost"]
+    one_step = http.post("/api/v1/plan?teu=3000&service=North", files=files).json()
+    two_steps = http.post("/api/v1/plan?promise_costs=false", json=read["scenario"]).json()
+    assert one_step["total_usd"] == approx(two_steps["total_usd"])
+    assert (len(one_step["promises"]["by_slack"]), two_steps["promises"]["by_slack"]) == (10, [])
+    assert http.post("/api/v1/plan?teu=3000", json=document()).status_code == BAD_INPUT
 
 
 def test_a_plan_from_json(http):
@@ -205,7 +219,7 @@ def upload(folder):
 
 def test_openapi_describes_each_study(http):
     spec = http.get("/openapi.json")
-    studies = "plan", "account", "fleet", "evasion", "arctic", "sweep"
+    studies = "plan", "account", "fleet", "evasion", "arctic", "sweep", "schedule"
     assert list(spec.json()["paths"]) == [f"/api/v1/{study}" for study in studies]
     schemas = spec.json()["components"]["schemas"]
     assert "speed_max_kn" in schemas["ShipClass"]["properties"]

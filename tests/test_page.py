@@ -12,7 +12,7 @@ from pytest import approx
 import slowsteam
 from benchmarks.inputs import CASES
 from slowsteam import examples
-from tests.builders import document, ship, shuttle
+from tests.builders import SCHEDULE, document, ship, shuttle
 from tests.serving import ENDLESS, serving
 
 NAMES = os.environ.get("SLOWSTEAM_BROWSER"), "chromium", "chromium-browser", "google-chrome"
@@ -100,7 +100,7 @@ def test_a_rotation_is_edited_by_keyboard_and_suez_closed(page):
     expect(page.locator("#result td", has_text="Antwerp").first).to_be_visible()
     page.get_by_label("Remove call 4").press("Enter")
     expect(page.locator("#result td", has_text="Antwerp")).to_have_count(0)
-    expect(page.locator("#result td", has_text="Suez")).to_have_count(2)
+    expect(page.locator("#result td", has_text="Suez")).to_have_count(4)
     page.get_by_label("Close Suez").press("Space")
     expect(page.locator("#result td", has_text="Suez")).to_have_count(0)
 
@@ -215,3 +215,24 @@ def test_nothing_is_wider_than_a_tablet_or_a_laptop(page, width):
     assert not page.evaluate(wide)
     unnamed = "(all) => all.filter((own) => !own.labels.length && !own.ariaLabel).length"
     assert page.locator("input, select, textarea").evaluate_all(unnamed) == 0
+
+
+def test_a_published_schedule_is_planned_and_its_promises_edited(page, tmp_path):
+    give(page, "#own", "loop.csv", SCHEDULE)
+    expect(error_beside(page.locator("#teu"))).to_contain_text("Type their size")
+    page.locator("#teu").fill("3000")
+    page.keyboard.press("Tab")
+    shows(page, "Save about")
+    expect(page.locator("#reading")).to_contain_text("Left out: Lost")
+
+    enter(page, "Size today and planned, TEU", "5000")
+    expect(page.locator("#result:not(.stale)")).to_contain_text("1 \u00d7 5000 TEU")
+    enter(page, "A berthing may move by", "0")
+    shows(page, "Today's plan is already the cheapest")
+    page.get_by_label("Show berth windows").check()
+    enter(page, "Windows of call 1", "Mon 09:00, Tue 09:00")
+    expect(page.locator("#alert")).to_contain_text("Mon 09:00 or Tue 09:00: 3.0 hours")
+    enter(page, "Windows of call 1", "")
+    shows(page, "already the cheapest")
+    (again,) = slowsteam.load_schedule(downloaded(page, "Pro forma", tmp_path)).services
+    assert (again.name, again.ship_class) == ("North", "5000 TEU")

@@ -14,7 +14,7 @@ from slowsteam.readers.scenario import document_of
 from slowsteam.report.scenario_file import scenario_bytes
 from tests.builders import scenario, shuttle
 
-EVERY = [examples.paths(name)[0] for name in examples.listed()]
+EVERY = [examples.paths(name)[0] for name in examples.listed() if name != "schedule"]
 EVERY += [*sorted(CASES.glob("*.toml")), CASES / "plan-ets-tight-fleet.json"]
 
 

@@ -11,8 +11,22 @@ from typer import Argument, Option
 
 import slowsteam
 from slowsteam.cli import tools
-from slowsteam.cli.options import Allow, Avoid, File, Json, Out, Scheduler, Settings, asked_for
+from slowsteam.cli.options import (
+    Allow,
+    Avoid,
+    File,
+    Json,
+    Out,
+    Ports,
+    Scheduler,
+    Services,
+    Settings,
+    Teu,
+    asked_for,
+    published,
+)
 from slowsteam.cli.output import deliver, explained, tell
+from slowsteam.errors import InputError
 from slowsteam.process import collect_seldom
 
 app = typer.Typer(
@@ -44,19 +58,46 @@ def _top(
 
 @app.command()
 def plan(
-    scenario: File,
+    scenario: Annotated[
+        list[Path],
+        Argument(help="A scenario in TOML, JSON or xlsx, or published schedules.", readable=False),
+    ],
+    teu: Teu = None,
+    services: Services = None,
+    ports: Ports = None,
     ignoring: Annotated[
         bool, Option("--ignoring", help="Also show what ignoring each rule would cost.")
     ] = False,
+    promise_costs: Annotated[
+        bool,
+        Option(
+            "--promise-costs/--no-promise-costs",
+            help="Also plan a timetable at other slacks, and price its dearest promises.",
+        ),
+    ] = True,
     avoid: Avoid = None,
     allow: Allow = None,
     settings: Settings = None,
     as_json: Json = False,
     out: Out = None,
 ) -> None:
-    """Find the cheapest ships, paths and speeds for a network."""
+    """Find the cheapest ships, paths, speeds and timetables for a network."""
+    from slowsteam.context import with_passages
+    from slowsteam.readers.schedules.files import holds_schedule
+
     with explained():
-        result = slowsteam.plan(asked_for(scenario, settings, avoid, allow), ignoring=ignoring)
+        if (scenario[1:] or teu or services or ports) and scenario[0].suffix.lower() == ".toml":
+            raise InputError(
+                "is a scenario, which is planned alone. --teu, --service and --port are for "
+                "published schedules. Change a scenario with --set.",
+                source=str(scenario[0]),
+            )
+        if scenario[1:] or teu or services or ports or holds_schedule(scenario[0]):
+            asked = published(scenario, teu, services, ports, settings)
+            asked = with_passages(asked, avoid or (), allow or ())
+        else:
+            asked = asked_for(scenario[0], settings, avoid, allow)
+        result = slowsteam.plan(asked, ignoring=ignoring, promise_costs=promise_costs)
     deliver(result, as_json, out)
 
 
@@ -189,7 +230,14 @@ def route(
         tell(f"No path: {error}")
 
 
-for command in (tools.compare, tools.sweep, tools.serve, tools.linerlib, tools.example):
+for command in (
+    tools.schedule,
+    tools.compare,
+    tools.sweep,
+    tools.serve,
+    tools.linerlib,
+    tools.example,
+):
     app.command()(command)
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import slowsteam
+from slowsteam.errors import InputError
 
 if TYPE_CHECKING:
     from slowsteam.model.scenario import Scenario
@@ -30,6 +31,39 @@ Scheduler = Annotated[
 ]
 
 
+Teu = Annotated[
+    list[str] | None,
+    Option(metavar="N", help="A schedule's ships have N TEU. NAME=N sets one service's size."),
+]
+Services = Annotated[
+    list[str] | None,
+    Option("--service", metavar="NAME", help="Read only these services of a schedule."),
+]
+Ports = Annotated[
+    list[str] | None,
+    Option("--port", metavar="OLD=NEW", help="Say which port a schedule means by a name."),
+]
+
+
+def published(
+    paths: list[Path],
+    teu: list[str] | None,
+    services: list[str] | None,
+    ports: list[str] | None,
+    settings: list[str] | None,
+) -> "Scenario":
+    from slowsteam.readers.schedules.arguments import renamed_ports, sizes
+    from slowsteam.readers.settings import parse_setting
+
+    return slowsteam.load_schedule(
+        paths,
+        sizes(teu or ()),
+        services=services or (),
+        ports=renamed_ports(ports or ()),
+        changes=dict(map(parse_setting, settings or ())),
+    )
+
+
 def asked_for(
     path: Path | None, settings: list[str] | None, avoid: list[str] | None, allow: list[str] | None
 ) -> "Scenario":
@@ -39,5 +73,14 @@ def asked_for(
     from slowsteam.readers.settings import parse_setting
 
     changes = dict(map(parse_setting, settings or ()))
-    scenario = slowsteam.load(path, changes) if path else from_document({}, Origin(), changes)
+    try:
+        scenario = slowsteam.load(path, changes) if path else from_document({}, Origin(), changes)
+    except InputError:
+        from slowsteam.readers.schedules.files import holds_schedule
+
+        if not (path and holds_schedule(path)):
+            raise
+        remedy = f"slowsteam schedule {path} --teu N --to network.toml"
+        problem = f"is a published schedule. Make a scenario of it first: {remedy}"
+        raise InputError(problem, source=str(path)) from None
     return with_passages(scenario, avoid or (), allow or ())

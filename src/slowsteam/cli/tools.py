@@ -1,12 +1,26 @@
 """The commands that work with any study."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 import slowsteam
-from slowsteam.cli.options import Allow, Avoid, File, Json, Out, Scheduler, Settings, asked_for
+from slowsteam.cli.options import (
+    Allow,
+    Avoid,
+    File,
+    Json,
+    Out,
+    Ports,
+    Scheduler,
+    Services,
+    Settings,
+    Teu,
+    asked_for,
+    published,
+)
 from slowsteam.cli.output import deliver, explained, tell
 from slowsteam.errors import InputError, missing_extra
 
@@ -14,6 +28,44 @@ _Study = Annotated[
     str | None,
     Option(metavar="NAME", help="plan, account, fleet, evasion or arctic, if not the scenario's."),
 ]
+
+
+def schedule(
+    files: Annotated[
+        list[Path], Argument(help="Workbooks, CSV files or DCSA JSON.", readable=False)
+    ],
+    teu: Teu = None,
+    to: Annotated[
+        Path | None, Option(metavar="SCENARIO", help="The scenario to write: TOML, JSON or xlsx.")
+    ] = None,
+    services: Services = None,
+    ports: Ports = None,
+    settings: Settings = None,
+    as_json: Annotated[
+        bool, Option("--json", help="Print the scenario as JSON, and nothing else.")
+    ] = False,
+) -> None:
+    """Turn published schedules into a scenario, with today's times."""
+    from slowsteam.files import write_new
+    from slowsteam.report.scenario_file import scenario_bytes, services_table
+    from slowsteam.report.tables import plain_text
+
+    with explained():
+        scenario = published(files, teu, services, ports, settings)
+        notes = scenario._origin.notes
+        if to:
+            remarks = [f"From {', '.join(path.name for path in files)}.", *notes]
+            write_new(to.parent, {to.name: scenario_bytes(scenario, to.suffix, remarks)})
+    if as_json:
+        sys.stdout.buffer.write(scenario_bytes(scenario, ".json"))
+    else:
+        print(plain_text([services_table(scenario)], 120) + "\n", flush=True)
+    for note in notes:
+        tell(f"Note: {note}")
+    if to:
+        tell(f"Wrote {to}. Run it with: slowsteam plan {to}")
+    elif not as_json:
+        tell("Nothing was written. Add --to SCENARIO, such as --to network.toml.")
 
 
 def compare(

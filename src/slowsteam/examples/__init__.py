@@ -1,33 +1,46 @@
-"""The bundled examples. Each is NAME.toml, with any tables as NAME-*."""
+"""The bundled examples. Each is NAME.toml, with any tables as NAME-*, but for one schedule."""
 
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from slowsteam.errors import InputError, suggest
 from slowsteam.files import write_new
 
+if TYPE_CHECKING:
+    from slowsteam.model.scenario import Scenario
+
 _HERE = Path(__file__).parent
+_SCHEDULE, _SCHEDULE_TITLE = "schedule", "A made-up carrier's published schedule, with seven loops."
 
 
 def listed() -> dict[str, str]:
     """Each example's name, and the comment on its first line."""
-    return {
+    return {_SCHEDULE: _SCHEDULE_TITLE} | {
         path.stem: path.read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
         for path in sorted(_HERE.glob("*.toml"))
     }
 
 
+def scenario(name: str) -> "Scenario":
+    import slowsteam
+
+    path = paths(name)[0]
+    return slowsteam.load(path) if path.suffix == ".toml" else slowsteam.load_schedule(path)
+
+
 def study(name: str) -> str:
     """The command that runs an example."""
-    from slowsteam.readers.scenario import load
     from slowsteam.studies.whatif.studies import command_of
 
-    return command_of(load(paths(name)[0]))
+    return command_of(scenario(name))
 
 
 def paths(name: str) -> list[Path]:
     """An example's files, scenario first."""
-    name = name.removesuffix(".toml")
+    name = name.removesuffix(".toml").removesuffix(".csv")
+    if name == _SCHEDULE:
+        return [_HERE / f"{name}.csv"]
     if name not in listed():
         raise InputError(f"{name!r} is not an example. {suggest(name, listed())}")
     return [_HERE / f"{name}.toml", *sorted(_HERE.glob(f"{name}-*"))]
@@ -37,10 +50,13 @@ def copy(name: str, folder: Path, as_workbook: bool = False) -> list[Path]:
     """A copy that was edited is never replaced."""
     files = {path.name: path.read_bytes() for path in paths(name)}
     if as_workbook:
-        from slowsteam.readers.scenario import load
         from slowsteam.report.scenario_file import scenario_bytes
 
         path = paths(name)[0]
         remarks = re.findall(r"(?m)^# (.*)", path.read_text(encoding="utf-8"))[:2]
-        files = {f"{path.stem}.xlsx": scenario_bytes(load(path), ".xlsx", remarks)}
+        files = {
+            f"{path.stem}.xlsx": scenario_bytes(
+                scenario(name), ".xlsx", remarks or [_SCHEDULE_TITLE]
+            )
+        }
     return write_new(folder, files)

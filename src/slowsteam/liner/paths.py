@@ -15,6 +15,7 @@ from slowsteam.model.ship import ShipClass
 from slowsteam.model.voyage import ECA, OPEN_SEA, Place, Water
 from slowsteam.rules import sulphur
 from slowsteam.sea import passages
+from slowsteam.sea.sphere import distance_nm, to_xyz
 from slowsteam.sea.track import Track
 
 # Either can be the other's short cut, as from Hong Kong to New York.
@@ -187,6 +188,20 @@ def in_sections(cut: list[Stretch], ends_nm: Sequence[float]) -> list[list[Stret
     return sections + [[] for _ in pending]
 
 
+def without_canal(track: Track, key: str) -> Track:
+    """A routed track less its miles inside a canal, for a transit that is timed from in to out."""
+    if track.line is None or key not in passages.ENDS:
+        return track
+    at_nm, ends = dict(track.passages)[key], to_xyz(passages.ENDS[key])
+    nearest_points = (track.line @ ends.T).argmax(axis=0)
+    to_gate_nm = distance_nm(ends, to_xyz(passages.position(key)))
+    before_nm, after_nm = to_gate_nm[np.argsort(nearest_points)].tolist()
+    # A port at the canal's mouth keeps a mile to it.
+    ends_nm = [max(at_nm - before_nm, min(1.0, at_nm / 2))]
+    ends_nm.append(min(at_nm + after_nm, track.nm - min(1.0, (track.nm - at_nm) / 2)))
+    return shortened(track, ends_nm, [1.0, 0.0, 1.0])
+
+
 def shortened(track: Track, ends_nm: Sequence[float], shares: Sequence[float]) -> Track:
     """The track with only a share of the miles of each section."""
     sections = in_sections(stretches(track, None, None), ends_nm)
@@ -194,6 +209,7 @@ def shortened(track: Track, ends_nm: Sequence[float], shares: Sequence[float]) -
         (stretch.nm * share, stretch.water)
         for section, share in zip(sections, shares, strict=True)
         for stretch in section
+        if share
     )
     old_nm = [0.0, *ends_nm, track.nm]
     new_nm = np.append(0.0, np.cumsum(np.diff(old_nm) * shares))

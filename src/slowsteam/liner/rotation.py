@@ -12,7 +12,7 @@ from slowsteam import typical
 from slowsteam.context import Context
 from slowsteam.errors import at
 from slowsteam.liner.itinerary import Itinerary
-from slowsteam.liner.paths import candidate_tracks, in_sections, shortened, stretches
+from slowsteam.liner.paths import candidate_tracks, in_sections, shortened, stretches, without_canal
 from slowsteam.model.geography import SpeedZone
 from slowsteam.model.ship import ShipClass
 from slowsteam.model.voyage import Conditions, Stops, Voyage, Water
@@ -178,6 +178,10 @@ class Rotation:
         if not (track.passages or shares):
             return PathOption(track)
         listed = {canal.key for canal in self.itinerary.canals[leg]}
+        # A schedule times a canal from in to out, and its miles must not take time again.
+        for canal in self.itinerary.canals[leg] if self.service._has_schedule else ():
+            if canal.call.hours and canal.key in track.via:
+                track = without_canal(track, canal.key)
         if shares:
             track = shortened(track, [nm for key, nm in track.passages if key in listed], shares)
         return PathOption(

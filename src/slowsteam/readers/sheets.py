@@ -78,9 +78,12 @@ def read_sheets(path: Path, origin: Origin, changes: Mapping[str, Any]) -> dict[
     early: dict[str, Any] = {}
     rows = _settings(sheets[SETTINGS], origin)
     with origin.named_in_errors():
-        for key, value, source in [*rows, *((*pair, "--set") for pair in changes.items())]:
+        for key, cell, source in rows:
             if key.startswith("tables"):
-                set_from(source, early, key, value, origin)
+                set_from(source, early, key, _value(cell, TableOptions(), source), origin)
+        for key, value in changes.items():
+            if key.startswith("tables"):
+                set_from("--set", early, key, value, origin)
         options = Scenario(tables=early.get("tables", {})).tables
     sheets = {
         name: grid

@@ -159,7 +159,9 @@ def lines(
     return {"data": data, "layout": layout(340, **axes, **_rules(marks or {}, 1))}
 
 
-def histogram(values: Floats, x_title: str, marks: Mapping[str, float]) -> Figure:
+def histogram(
+    values: Floats, x_title: str, marks: Mapping[str, float], y_title: str = "% of draws"
+) -> Figure:
     counts, edges = np.histogram(values, bins=min(40, len(values)))
     bars = {
         "type": "bar",
@@ -169,7 +171,7 @@ def histogram(values: Floats, x_title: str, marks: Mapping[str, float]) -> Figur
         "hovertemplate": "%{y:.1f}% near %{x:,.0f}<extra></extra>",
     }
     top = 115 * counts.max() / len(values)
-    axes = {"xaxis": _axis(x_title, tickformat=","), "yaxis": _axis("% of draws", range=[0, top])}
+    axes = {"xaxis": _axis(x_title, tickformat=","), "yaxis": _axis(y_title, range=[0, top])}
     return {"data": [bars], "layout": layout(320, bargap=0.06, **axes, **_rules(marks, 0))}
 
 

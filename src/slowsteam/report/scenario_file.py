@@ -45,6 +45,22 @@ def scenario_bytes(scenario: Scenario, suffix: str, remarks: Sequence[str] = ())
     raise InputError(f"{suffix!r} is not a scenario's ending. Use .toml, .json or .xlsx.")
 
 
+def services_table(scenario: Scenario) -> Table:
+    """Today's services, for a check of what was read."""
+    columns = [
+        Column("name", "Service"),
+        Column("current_ships", "Ships", 0, summed=True),
+        Column("ship_class", "Class"),
+        Column("frequency_days", "Every, days", 1),
+        Column("rotation", "Rotation"),
+    ]
+    rows = [
+        dict(service) | {"rotation": " - ".join(call.port for call in service.calls)}
+        for service in scenario.services
+    ]
+    return Table("", columns, rows)
+
+
 def _document(scenario: Scenario) -> Record:
     given = scenario.model_dump(exclude_unset=True, exclude_none=True)
     document: Record = _plain({"format": scenario.format} | given)

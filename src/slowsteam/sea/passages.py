@@ -24,6 +24,12 @@ TIMEZONES = {
     "kiel": "Europe/Berlin",
     "st_lawrence_seaway": "America/Toronto",
 }
+# Where each canal begins and ends, as (longitude, latitude). The positions are model-drawn.
+ENDS = {
+    "suez": ((32.31, 31.26), (32.57, 29.93)),
+    "panama": ((-79.92, 9.39), (-79.55, 8.90)),
+    "kiel": ((9.13, 53.89), (10.15, 54.37)),
+}
 # The UN/LOCODEs under which schedules list a transit.
 LOCODES = {"suez": "EGSUC", "panama": "PAPCN"}
 ARCTIC = ("northeast_passage", "northwest_passage")

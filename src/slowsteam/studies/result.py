@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 # A total so near to its bound is called optimal.
 OPTIMAL_GAP = 1e-7
+_NOT_OF_EVERY_RESULT = ("result.geojson", "proforma.xlsx", "schedule.dcsa.json")
 
 
 class Result(ABC):
@@ -53,10 +54,13 @@ class Result(ABC):
         yield "}"
 
     def write(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write report.html, result.json, result.xlsx and, with a map, result.geojson."""
+        """Write report.html, result.json, result.xlsx and, with a map, result.geojson.
+
+        A plan also writes its schedule, as proforma.xlsx and schedule.dcsa.json.
+        """
         files = {**self._files(), "result.json": self.to_json().encode() + b"\n"}
-        # An earlier result's map would pass for this one's.
-        stale = ["result.geojson"] * ("result.geojson" not in files)
+        # An earlier result's map or schedule would pass for this one's.
+        stale = [name for name in _NOT_OF_EVERY_RESULT if name not in files]
         return write_folder(Path(folder), files, self._inputs, stale)
 
     @abstractmethod

@@ -18,7 +18,16 @@ class _Options(BaseModel):
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
 
 
-class _Plan(_Options):
+class Published(_Options):
+    """How a published schedule is read. Each may be given several times."""
+
+    teu: list[str] = Field([], description="The ships' size, or NAME=N for one service's.")
+    service: list[str] = Field([], description="Read only these services.")
+    port: list[str] = Field([], description="OLD=NEW: the port that a name means.")
+
+
+class _Plan(Published):
+    promise_costs: bool = Field(True, description="Also plan a timetable at other slacks.")
     ignoring: bool = Field(False, description="Also give what ignoring each rule would cost.")
 
 
@@ -34,6 +43,12 @@ class _Arctic(_Options):
 class Refusal(BaseModel):
     detail: str = Field(description="The command line's message.")
     key: str | None = Field(description="The place in the scenario, as --set takes it.")
+
+
+class ReadSchedule(BaseModel):
+    scenario: dict[str, Any] = Field(description="What `slowsteam schedule --json` prints.")
+    left_out: dict[str, str] = Field(description="The services that were not read, with the cause.")
+    notes: list[str]
 
 
 # Each study's options, and the main keys of its result.
@@ -64,12 +79,17 @@ _REFUSALS = {
 _SCHEMAS = "#/components/schemas/{model}"
 _FILE = {"type": "string", "format": "binary"}
 _PARTS = {
-    "scenario": _FILE | {"description": "TOML, JSON or xlsx. Text serves for the first two."},
+    "scenario": _FILE
+    | {"description": "TOML, JSON or xlsx, or a schedule for plan. Text serves too."},
     "files": {"type": "array", "items": _FILE, "description": "The files that it names."},
 }
 _BODY = {
     "application/json": {"schema": {"$ref": _SCHEMAS.format(model="Scenario")}},
     "multipart/form-data": {"schema": {"type": "object", "properties": _PARTS}},
+}
+_SCHEDULE_BODY = {
+    "application/json": {"schema": {"description": "DCSA vessel schedules."}},
+    "multipart/form-data": {"schema": {"type": "object", "properties": {"files": _PARTS["files"]}}},
 }
 
 
@@ -96,13 +116,28 @@ def _add(study: str) -> None:
     )(solve)
 
 
+for _study in OPTIONS:
+    _add(_study)
+
+
+@router.post(
+    "/schedule",
+    operation_id="schedule",
+    summary="Turn published schedules into a scenario, with today's times.",
+    response_model=ReadSchedule,
+    responses={
+        status: {"description": text, "model": Refusal} for status, text in _REFUSALS.items()
+    },
+    openapi_extra={"requestBody": {"required": True, "content": _SCHEDULE_BODY}},
+)
+async def schedule(request: Request, options: Annotated[Published, Query()]) -> Any:
+    upload = await uploads.receive(request)
+    return await request.state.pool.run(jobs.read_schedule, upload, options.model_dump())
+
+
 def scenario_schemas() -> dict[str, Any]:
     with warnings.catch_warnings():
         # An empty frozen table is left out as a default, and nothing is lost.
         warnings.simplefilter("ignore", PydanticJsonSchemaWarning)
         schema = Scenario.model_json_schema(ref_template=_SCHEMAS)
     return {**schema.pop("$defs"), "Scenario": schema}
-
-
-for _study in OPTIONS:
-    _add(_study)

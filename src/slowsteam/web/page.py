@@ -6,9 +6,9 @@ import secrets
 import shutil
 from collections.abc import AsyncIterator
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, StreamingResponse
 from pydantic import ValidationError
@@ -54,8 +54,9 @@ def ports(text: str) -> Any:
 
 
 @router.post("/page/open")
-async def opened(request: Request) -> Any:
-    return await request.state.pool.run(jobs.opened, await uploads.receive(request))
+async def opened(request: Request, reading: Annotated[api.Published, Query()]) -> Any:
+    upload = await uploads.receive(request)
+    return await request.state.pool.run(jobs.opened, upload, reading.model_dump())
 
 
 @router.post("/page/toml")

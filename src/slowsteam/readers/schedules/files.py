@@ -21,6 +21,7 @@ _JSON = re.compile(r"\s*(\{|\[\s*[\[\]{])")
 _DCSA_KEY = re.compile(r'"(vessel_?schedules|carrier_?service_?code)"\s*:', re.IGNORECASE)
 _SAYS_UTC = re.compile(r"(?:^|[a-z:][\s(]+)(?:utc|gmt)\b", re.IGNORECASE)
 _LONGEST_NAME = 120
+_PRO_FORMA = header_key("Pro forma")
 _SHAPES = (
     "A schedule has the columns service, port, arrival and departure; or a row of ports above "
     "pairs of columns headed ETA and ETD; or it is DCSA JSON."
@@ -96,10 +97,9 @@ def _in_workbook(path: Path, options: TableOptions, notes: list[str]) -> Iterato
         dataclasses.replace(grid, source=f"{path.name}, sheet {grid.sheet!r}")
         for grid in read_grids(path, notes, None)
     ]
-    if grids and header_key(grids[0].sheet) == long.SAILINGS and long.is_long(grids[0]):
-        # The sheets after it show the same plan in other ways.
-        yield from _in_grid(grids[0], path.stem, options, notes)
-        return
+    if any(header_key(grid.sheet) == long.SAILINGS for grid in grids):
+        # A plan's own workbook shows the same sailings again, for people.
+        grids = [grid for grid in grids if header_key(grid.sheet) != _PRO_FORMA]
     for grid in grids:
         is_unnamed = re.fullmatch(r"(sheet|tabelle|feuil|hoja|工作表)\d*", header_key(grid.sheet))
         name = path.stem if is_unnamed and len(grids) == 1 else grid.sheet

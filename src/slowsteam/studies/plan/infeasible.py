@@ -18,7 +18,12 @@ def why_infeasible(services: Sequence[Sequence[Sizing]], scenario: Scenario) -> 
         return _shortage(services, scenario)
     lines = [line for sizings in stuck[:_MOST_EXPLAINED] for line in _conflict_of(sizings)]
     if others := listed(sizings[0].rotation.service.name for sizings in stuck[_MOST_EXPLAINED:]):
-        lines.append(f"Nor can {others} keep their promises.")
+        lines.append(f"Nor can the promises of {others} be kept.")
+    if any("slack" in promise.kind for sizings in stuck for promise in sizings[0].promises):
+        lines.append(
+            "To loosen every promise of today's at once, raise transit_slack_hours or "
+            "berth_slack_hours under [plan], or set them to none."
+        )
     return "\n".join(lines)
 
 

@@ -186,6 +186,7 @@ def _canals(sailing: Sailing, leg: int) -> Iterator[Record]:
             yield {
                 "passage": key,
                 "name": passages.title(key),
+                "is_listed": row is not None,
                 "waiting_hours": waiting_hours,
                 "entry_hour": entry_hour,
                 "exit_hour": exit_hour,

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING
 from slowsteam.context import Context
 from slowsteam.liner.sailing import Sailing
 from slowsteam.report.tables import Table, plain_text
-from slowsteam.studies.plan import tables, wording
+from slowsteam.studies.plan import briefing, pro_forma, promise_tables, tables, wording
 from slowsteam.studies.plan.records import Record
 from slowsteam.studies.result import Result, frame
 
 if TYPE_CHECKING:
     import polars as pl
+
+_MOST_ROWS, _MOST_SCHEDULES = 30, 5
 
 
 class PlanResult(Result):
@@ -71,21 +73,37 @@ class PlanResult(Result):
         """Today's services, with what the plan saves on each. Empty if none is given."""
         return frame(tables.services(self._record.get("current", {"services": []})))
 
+    @property
+    def transit_times(self) -> "pl.DataFrame":
+        """Today's transits from port to port beside the planned ones. Empty with no today."""
+        todays = self._record.get("current", {}).get("services", [])
+        return frame(promise_tables.transit_rows(todays))
+
+    @property
+    def pro_forma(self) -> "pl.DataFrame":
+        """Every call and canal in local times, beside today's."""
+        todays = pro_forma.todays(self._record)
+        return frame(list(pro_forma.sheet(self._record["services"], todays).rows))
+
     def summary(self, width: int = 100) -> str:
         record = self._record
-        return plain_text(
-            [
-                f"{wording.headline(record)}.\n{wording.proof(record)}",
-                tables.decision(record),
-                tables.cost_lines(record),
-                *_today(record),
-                *([tables.ignoring(record)] if "ignoring" in record else []),
-                *(tables.brief_schedule(service) for service in record["services"][:10]),
-                *["The other schedules are in --out or --json."] * (len(record["services"]) > 10),
-                "\n".join([wording.emissions(record), *wording.fleet(record)]),
-            ],
-            width,
-        )
+        verdict = [f"{wording.headline(record)}.", wording.proof(record)]
+        verdict += promise_tables.check(record)
+        blocks: list[str | Table] = ["\n".join(verdict), tables.decision(record).first(_MOST_ROWS)]
+        blocks.append(tables.cost_lines(record))
+        if "current" in record:
+            opening = [f"{briefing.headline(record)}.", *briefing.points(record)]
+            blocks = ["\n".join(opening), briefing.ranked(record).first(_MOST_ROWS), *blocks]
+            blocks += ["\n".join(wording.against_today(record)), tables.causes(record)]
+        blocks += [promise_tables.by_slack(record), promise_tables.dearest(record).first(5)]
+        if "ignoring" in record:
+            blocks.append(tables.ignoring(record))
+        if len(record["services"]) <= _MOST_SCHEDULES:
+            blocks += map(pro_forma.brief, record["services"], pro_forma.todays(record))
+        else:
+            blocks.append("The schedules are in --out or --json.")
+        blocks.append("\n".join([wording.emissions(record), *wording.fleet(record)]))
+        return plain_text(blocks, width)
 
     def _files(self) -> dict[str, bytes]:
         from slowsteam.studies.plan.report import files
@@ -94,10 +112,3 @@ class PlanResult(Result):
 
     def __repr__(self) -> str:
         return f"<PlanResult: {wording.headline(self._record)}>"
-
-
-def _today(record: Record) -> list[str | Table]:
-    if "current" not in record:
-        return []
-    lead = "\n".join(wording.against_today(record))
-    return [lead, tables.against_today(record), tables.causes(record)]

@@ -51,7 +51,7 @@ def current_record(
         ]
         row = service_record(sailing, context) | _saved(sailing, planned)
         row |= {"changes": changes_summary(transits, planned_record["calls"])}
-        row |= {"transit_times": transits}
+        row |= {"transit_times": transits, "is_given": line.service._has_current}
         services.append(row | {"problems": faults, "causes": causes})
         sailings.append(sailing)
         problems += faults

@@ -6,6 +6,7 @@ from typing import Any
 from slowsteam.report.quantities import COST, COST_TITLES, COSTS, DETAIL, SHIPS_USD, TONNES
 from slowsteam.report.tables import Column, Table
 from slowsteam.sea import passages
+from slowsteam.studies.plan import pro_forma, promise_tables
 from slowsteam.studies.plan.records import Record
 from slowsteam.studies.plan.savings import CAUSES
 
@@ -107,11 +108,6 @@ def _shown_calls(services: Sequence[Record]) -> list[Record]:
     ]
 
 
-def _return(service: Record, first: Record) -> Record:
-    """The row that closes a schedule: the arrival back at the first port."""
-    return dict.fromkeys(first) | {"name": first["name"], "arrives": _clock(service, "return")}
-
-
 def _free_speed_kn(leg: Record, in_eca: bool) -> float | None:
     """The mean speed outside speed zones."""
     free = [s for s in leg["stretches"] if s["in_eca"] == in_eca and s["speed_limit_kn"] is None]
@@ -208,24 +204,6 @@ def _sheets_of_today(record: Record) -> list[Table]:
     ]
 
 
-def brief_schedule(service: Record) -> Table:
-    """Each call with the leg that leaves it."""
-    rows = [
-        leg | call
-        for call, leg in zip(_shown_calls([service]), _shown_legs([service]), strict=True)
-    ]
-    zone, onward = Column("zone", "Speed zone"), Column("nm", "Then, nm", 0)
-    speeds = Column("open_kn", "Kn open", 1), Column("eca_kn", "Kn ECA", 1)
-    columns = [*_SCHEDULE[:3], _SCHEDULE[4], zone, onward, _ECA_NM._replace(summed=False), *speeds]
-    return Table(service["name"], columns, [*rows, _return(service, rows[0])]).without_empty()
-
-
-def schedule(service: Record) -> Table:
-    columns = [*_SCHEDULE, TONNES[0], TONNES[1], COSTS[-1], COST]
-    rows = _shown_calls([service])
-    return Table("Pro-forma schedule", columns, [*rows, _return(service, rows[0])]).without_empty()
-
-
 def sea_legs(service: Record) -> Table:
     columns = [*_LEG, TONNES[0], TONNES[1], TONNES[3], COST]
     return Table("Legs of one round trip", columns, _shown_legs([service])).without_empty()
@@ -246,15 +224,21 @@ def sheets(record: Record, statements: Sequence[str]) -> list[Table]:
         Column("available", "Available", 0),
         Column("one_more_ship_saves_usd", "One more saves, USD a week", 0),
     )
-    hours = Column("arrival_hour", "Arrival, h", 1), Column("departure_hour", "Departure, h", 1)
+    hours = (
+        Column("arrival_hour", "Arrival, h", 1),
+        Column("berthing_hour", "Berthing, h", 1),
+        Column("departure_hour", "Departure, h", 1),
+    )
     summary: list[Any] = [{"text": statement} for statement in statements]
     return [
         Table("Services", [*_DECISION, SHIPS_USD, *COSTS, *TONNES, *DETAIL], every),
+        pro_forma.sheet(every, pro_forma.todays(record)),
         Table("Schedule", [_SERVICE, *_SCHEDULE, *hours, *priced], _shown_calls(every)),
         Table("Legs", [_SERVICE, *_LEG, *priced], _shown_legs(every)),
         Table("Stretches", [_SERVICE, *_ENDS, _NM, _HOURS, *stretch, *priced], stretches(every)),
         Table("Fleet", fleet, record["ship_classes"]),
         *_sheets_of_today(record),
+        *promise_tables.sheets(record),
         *(
             [Table("Ignoring", ignoring(record).columns, record["ignoring"])]
             if "ignoring" in record

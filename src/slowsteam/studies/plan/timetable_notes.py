@@ -96,7 +96,7 @@ def _of_canals(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
                         untimed.append(title)
                 elif not transit.windows and sailing.promises and key in ("suez", "panama"):
                     no_convoy.append(title)
-                if is_row and way.track.line is not None:
+                if is_row and way.track.line is not None and itinerary.service._has_schedule:
                     in_to_out.append(title)
                 if not is_row and context.is_typical and itinerary.service._has_schedule:
                     unlisted.append(f"the {title} on {itinerary.service.name}")
@@ -112,8 +112,8 @@ def _of_canals(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
         )
     if in_to_out:
         yield (
-            f"The hours on a row for the {listed(in_to_out)} come on top of sailing the canal's "
-            "miles. If they run from in to out, speeds on those legs are about 1% too high."
+            f"Today's hours in the {listed(in_to_out)} are kept, from in to out. The miles inside "
+            "a canal, and the main engine's fuel on them, are not counted."
         )
     if unlisted:
         yield (

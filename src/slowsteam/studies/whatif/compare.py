@@ -9,7 +9,7 @@ from slowsteam.errors import InfeasibleError, InputError, Key, show, spell
 from slowsteam.model.scenario import Scenario, checked
 from slowsteam.readers.scenario import document_of
 from slowsteam.studies.whatif.compared import CompareResult
-from slowsteam.studies.whatif.studies import FIGURES, Record, figures, run, study_of
+from slowsteam.studies.whatif.studies import FIGURES, WITHOUT_EXTRAS, Record, figures, run, study_of
 
 _OF_A_SERVICE = "ship_class", "ships", "nm", "speed_kn", "total_usd", "fuel_t", "co2_t", "sox_t"
 
@@ -25,7 +25,7 @@ def compare(a: Scenario, b: Scenario, *, study: str | None = None) -> CompareRes
     results = []
     for side, scenario in (("A", a), ("B", b)):
         try:
-            results.append(run(studies[0], scenario))
+            results.append(run(studies[0], scenario, **WITHOUT_EXTRAS.get(studies[0], {})))
         except InfeasibleError as error:
             raise InfeasibleError(f"Scenario {side}: {error}") from None
     first, second = results

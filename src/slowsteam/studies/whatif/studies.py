@@ -43,6 +43,8 @@ FIGURES = {
         Column("gap", "Gap", 7),
     )
 }
+# What a study can skip, where only its main figures are used.
+WITHOUT_EXTRAS: dict[str, Record] = {"plan": {"promise_costs": False}}
 PERIODS = {"plan": " a week", "fleet": " a week"}
 
 

@@ -10,7 +10,7 @@ from slowsteam._version import __version__
 from slowsteam.errors import InfeasibleError, InputError
 from slowsteam.model.scenario import Scenario, checked, digest
 from slowsteam.readers.scenario import changed
-from slowsteam.studies.whatif.studies import FIGURES, Record, figures, run, study_of
+from slowsteam.studies.whatif.studies import FIGURES, WITHOUT_EXTRAS, Record, figures, run, study_of
 from slowsteam.studies.whatif.swept import SweepResult, point_text, value_text
 from slowsteam.workers import Workers
 
@@ -100,7 +100,7 @@ def _solved(study: str, scenario: Scenario, point: Record) -> tuple[Record, Reco
         # No figure of a sweep comes from them.
         asked = asked.replace(fleet=asked.fleet.replace(replications=0))
     try:
-        result = run(study, asked, **options)
+        result = run(study, asked, **options, **WITHOUT_EXTRAS.get(study, {}))
     except InfeasibleError as error:
         return {"error": " ".join(str(error).split())}, {}
     keys = "input_sha256", "rules", "rules_date", "seed", "notes"

@@ -6,9 +6,11 @@ import * as result from "./result.js";
 import * as server from "./server.js";
 
 const $ = (id) => document.getElementById(id);
-const state = { scenario: {}, files: [], study: "plan", options: {}, closed: new Set(), service: 0, note: "" };
+const state = { scenario: {}, files: [], study: "plan", options: {}, closed: new Set(), service: 0, note: "", typical: {} };
 let shown = null, pinned = null, running = null;
 let edits = 0, openings = 0, isWaiting = false, isTyped = false, unopened = [];
+// The files that were last chosen, if they are published schedules, to be read again at another size.
+let published = [];
 
 function redraw(focus) {
   $("fields").replaceChildren(...fields(state, { changed, redraw, reopen }));
@@ -95,20 +97,25 @@ async function reopen(scenario, files, control, isNew = false) {
   const opening = ++openings;
   say("Opening", true);
   try {
-    const opened = await server.open(scenario, files);
+    const opened = await server.open(scenario, files, control === $("example") ? "" : $("teu").value.trim());
     if (opening !== openings) return false;
     // Tables have been read into the scenario, so only the files that it still names are kept.
     const text = JSON.stringify(opened.document);
-    Object.assign(state, { scenario: opened.document, closed: new Set(opened.closed), note: "" });
+    Object.assign(state, { scenario: opened.document, closed: new Set(opened.closed), note: "", typical: opened.typical });
     state.files = files.filter(({ name }) => text.includes(JSON.stringify(name)));
     if (isNew) {
       Object.assign(state, { study: opened.study, options: {}, service: 0 });
       shown = null;
+      published = opened.is_schedule && control !== $("example") ? files : [];
       result.clear();
     }
-    $("notes").replaceChildren(...opened.notes.map((note) => element("li", {}, note)));
+    showNotes(opened);
   } catch (error) {
-    if (opening === openings) refuse(error, control);
+    if (opening !== openings) return false;
+    const isSize = error.message.includes("--teu") && control !== $("example");
+    if (isSize) published = files;
+    if (isSize && !$("teu").value.trim()) error.message = "The schedule does not say how large its ships are. Type their size in TEU.";
+    refuse(error, isSize ? $("teu") : control);
     return false;
   }
   edits++;
@@ -116,9 +123,17 @@ async function reopen(scenario, files, control, isNew = false) {
   typed(false);
   redraw(control.id);
   running?.abort();
-  if (Object.keys(state.scenario).length) run();
+  if (Object.keys(state.scenario).some((key) => key !== "defaults")) run();
   else say("Choose a study, and give it its files.");
   return true;
+}
+
+function showNotes({ notes, left_out: leftOut }) {
+  const names = Object.keys(leftOut);
+  $("notes").replaceChildren(...notes.map((note) => element("li", {}, note)));
+  $("reading").hidden = !notes.length;
+  $("reading").open = notes.length <= 3;
+  $("reading").firstChild.textContent = `Notes on reading: ${notes.length}.${names.length ? ` Left out: ${names.join(", ")}.` : ""}`;
 }
 
 // While the TOML has changes of its own, the fields are locked, or one would undo the other.
@@ -191,13 +206,15 @@ $("own").onchange = async () => {
   unopened = (await reopen(null, files, $("own"), true)) ? [] : files;
 };
 
+$("teu").onchange = () => published.length && reopen(null, published, $("teu"), true);
+
 const examples = await server.examples();
 $("example").append(...examples.map(({ name, title }) => new Option(`${name}: ${title}`, name)), new Option("An empty scenario", ""));
 $("example").value = "network";
 $("open-example").onclick = async () => {
   try {
     const names = examples.find(({ name }) => name === $("example").value)?.files;
-    await reopen(names ? null : {}, await Promise.all((names ?? []).map(server.exampleFile)), $("example"), true);
+    await reopen(names ? null : { defaults: "typical" }, await Promise.all((names ?? []).map(server.exampleFile)), $("example"), true);
   } catch (error) {
     refuse(error);
   }

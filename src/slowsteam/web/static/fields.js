@@ -46,7 +46,7 @@ export function input(holder, path, changed, { read = asNumber, ...more } = {}) 
 // A slider beside a number's own field, which stays free to take any value.
 export function slider(title, control, min, max, step) {
   const range = element("input", { type: "range", min, max, step, "aria-label": `${title}, slider` });
-  const follow = () => (range.value = Number(control.value) || min);
+  const follow = () => (range.value = Number(control.value || control.placeholder) || min);
   range.oninput = () => {
     control.value = range.value;
     control.onchange();

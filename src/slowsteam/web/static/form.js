@@ -45,8 +45,9 @@ export function fields(state, actions) {
   });
   const files = (FILES[study] ?? []).map((own) => fileRow(state, actions, own));
   return [
-    group("Question", row("Study", chosen, "wide"), ownFields(state, actions), !isNetwork && files),
+    group("Question", row("Study", chosen, "wide"), ownFields(state, actions), typical(state, actions), !isNetwork && files),
     group("Rules", year(state, actions), study !== "evasion" && canals(state, actions)),
+    ["plan", "sweep"].includes(study) && group("Promises and allowances, hours", promises(state, actions)),
     group("Prices, USD a tonne", prices(state, actions)),
     isNetwork && state.scenario.ship_classes && group("Ships available", available(state, actions)),
     isNetwork && rotation(state, actions),
@@ -84,6 +85,29 @@ function ownFields({ study, scenario, options }, { changed }) {
   }
 }
 
+function typical({ study, scenario, files }, { reopen }) {
+  if (["evasion", "arctic"].includes(study)) return null;
+  const made = tick("defaults", "Fill in typical values", scenario.defaults === "typical", (on) => {
+    put(scenario, ["defaults"], on ? "typical" : undefined);
+    // Opened again, so that the fields show what is filled in.
+    reopen(scenario, files, made.querySelector("input"));
+  });
+  return made;
+}
+
+// What an empty field stands for.
+const usual = ({ scenario, typical: values }, path, otherwise = "") => String((scenario.defaults && values[spell(path)]) ?? otherwise);
+
+function promises(state, { changed }) {
+  const field = (key, otherwise) => input(state.scenario, ["plan", key], changed, { placeholder: usual(state, ["plan", key], otherwise) });
+  return [
+    row("A transit may grow by", field("transit_slack_hours", "any")),
+    row("A berthing may move by", field("berth_slack_hours", "any")),
+    row("Manoeuvring, in and out", field("manoeuvre_hours", 0)),
+    row("Buffer before berthing", field("buffer_hours", 0)),
+  ];
+}
+
 function year({ scenario }, { changed }) {
   const control = input(scenario, ["year"], () => {
     delete scenario.date;
@@ -92,13 +116,14 @@ function year({ scenario }, { changed }) {
   return row("Year", control, "", slider("Year", control, 2015, 2050, 1));
 }
 
-function prices({ scenario }, { changed }) {
+function prices(state, { changed }) {
+  const { scenario } = state;
   const price = (title, path, most, step) => {
-    const control = input(scenario, path, changed);
+    const control = input(scenario, path, changed, { placeholder: usual(state, path) });
     return row(title, control, "", slider(title, control, path[0] === "fuels" ? step : 0, Math.max(most, 2 * get(scenario, path) || 0), step));
   };
   return [
-    ...Object.keys(scenario.fuels ?? { VLSFO: {}, MGO: {} }).map((name) => price(name, ["fuels", name, "price_usd_per_t"], 1500, 10)),
+    ...Object.keys({ ...((scenario.defaults || !scenario.fuels) && { VLSFO: {}, MGO: {} }), ...scenario.fuels }).map((name) => price(name, ["fuels", name, "price_usd_per_t"], 1500, 10)),
     ...Object.entries(CARBON).map(([key, title]) => price(title, ["carbon", key], 400, 5)),
   ];
 }

@@ -5,6 +5,8 @@ import { element } from "./fields.js";
 const DOWNLOADS = {
   "report.html": "Report",
   "result.xlsx": "Workbook",
+  "proforma.xlsx": "Pro forma",
+  "schedule.dcsa.json": "DCSA",
   "result.json": "JSON",
   "result.geojson": "GeoJSON",
   "comparison.html": "Comparison",

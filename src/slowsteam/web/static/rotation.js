@@ -1,10 +1,10 @@
 // One service at a time: its class, its ships and its calls.
 
-import { asText, button, choice, element, group, input, put, row } from "./fields.js";
+import { asNumber, asText, button, choice, element, get, group, input, put, row, tick } from "./fields.js";
 import { ports } from "./server.js";
 
 const OF_A_LEG = ["nm", "eca_nm", "paths", "current_leg_kn"];
-const OF_A_SCHEDULE = ["current_arrival", "current_arrival_hour"];
+const OF_A_SCHEDULE = ["current_arrival", "current_arrival_hour", "current_berthing"];
 
 export function portInput(holder, path, changed, more = {}) {
   const control = input(holder, path, changed, { read: asText, list: "ports", spellcheck: false, ...more });
@@ -37,6 +37,32 @@ function forget(calls, before) {
     for (const name of kept.keys()) keysAside.add(name.split(" ")[0]);
   }
   return keysAside.size ? `The rotation has changed, so what no longer holds is removed: ${[...keysAside].join(", ")}.` : "";
+}
+
+function windowsInput(scenario, path, changed, more) {
+  const control = input(scenario, path, changed, { read: asText, className: "windows", placeholder: "Any time. Or: Mon 06:00-Mon 18:00", ...more });
+  control.value = [get(scenario, path) ?? []].flat().join(", ");
+  return control;
+}
+
+// Gives the service a typical class of this size, which is added if there is none.
+function sizeInput(scenario, index, { changed, redraw }) {
+  const service = scenario.services[index], id = `size-${index}`;
+  const now = scenario.ship_classes?.find(({ name }) => name === service.ship_class);
+  const control = element("input", { type: "text", id, inputMode: "decimal", autocomplete: "off", value: now?.capacity_teu ?? "" });
+  control.onchange = () => {
+    if (!control.value.trim()) return;
+    const teu = asNumber(control.value.trim()), name = `${teu} TEU`;
+    const isBare = (ship) => Object.keys(ship).length === 2 && ship.name === `${ship.capacity_teu} TEU`;
+    const isUsed = (ship) => scenario.services.some((own) => !own.ship_class || [own.ship_class, own.current_ship_class].includes(ship.name));
+    service.ship_class = name;
+    if (service.current_ship_class) service.current_ship_class = name;
+    scenario.ship_classes = (scenario.ship_classes ?? []).filter((ship) => ship !== now || !isBare(ship) || isUsed(ship));
+    if (!scenario.ship_classes.some((ship) => ship.name === name)) scenario.ship_classes.push({ name, capacity_teu: teu });
+    changed();
+    redraw(id);
+  };
+  return control;
 }
 
 export function rotation(state, { changed, redraw }) {
@@ -74,6 +100,7 @@ export function rotation(state, { changed, redraw }) {
       button("↑", rearranged(n > 1 ? `up-${n - 1}` : port(0), n - 1, 2, call, calls[n - 1]), { id: `up-${n}`, disabled: !n, ...named("Move up") }),
       button("+", rearranged(port(n + 1), n + 1, 0, { hours: 24 }), named("Add one after")),
       button("×", rearranged(port(Math.min(n, last - 1)), n, 1), { disabled: last < 2, ...named("Remove") }),
+      state.showsWindows && windowsInput(scenario, [...path, "calls", n, "windows"], changed, named("Windows of")),
     );
   };
   const classes = [["", "The cheapest"], ...(scenario.ship_classes ?? []).map(({ name }) => [name, name])];
@@ -86,8 +113,14 @@ export function rotation(state, { changed, redraw }) {
       put(scenario, [...path, "ship_class"], name || undefined);
       changed();
     }), "wide"),
+    scenario.defaults && row("Size today and planned, TEU", sizeInput(scenario, index, { changed, redraw })),
+    row("Least capacity, TEU", input(scenario, [...path, "least_capacity_teu"], changed)),
     row("Ships", input(scenario, [...path, "ships"], changed, { placeholder: "best" })),
     state.study !== "fleet" && row("Ships today, to see the saving", input(scenario, [...path, "current_ships"], changed)),
+    state.study !== "fleet" && tick("windows", "Show berth windows", Boolean(state.showsWindows), (on) => {
+      state.showsWindows = on;
+      redraw("key-windows");
+    }),
     element("p", { className: "hint heads", "aria-hidden": true }, element("span", {}, "Port"), element("span", {}, "Hours")),
     element("ol", {}, calls.map(callRow)),
     element("p", { id: "rotation-note", className: "hint", role: "status" }, state.note),

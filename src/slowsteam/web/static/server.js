@@ -38,7 +38,7 @@ export async function examples() {
 
 export const exampleFile = async (name) => new File([await (await asked(`examples/${name}`)).blob()], name);
 export const ports = async (text) => (await asked(`ports?${new URLSearchParams({ text })}`)).json();
-export const open = async (scenario, files) => (await posted("open", scenario, files)).json();
+export const open = async (scenario, files, teu) => (await posted(`open?${new URLSearchParams(teu ? { teu } : {})}`, scenario, files)).json();
 export const toml = async (scenario, files) => (await posted("toml", scenario, files)).text();
 
 export async function run({ study, scenario, files, options }, signal, onProgress) {

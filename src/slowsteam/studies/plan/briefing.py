@@ -1,0 +1,193 @@
+"""What a director needs of a plan: the saving, its price in transit time, and what it rests on."""
+
+from collections.abc import Iterator
+from math import floor, log10
+
+from slowsteam.context import Context
+from slowsteam.report.tables import Column, Table, count, listed
+from slowsteam.studies.plan.records import Record
+from slowsteam.studies.plan.transits import NOTICED_HOURS
+
+_WEEKS_A_YEAR = 365 / 7
+# A change of a leg's speed, and a share of a saving, that are worth a word.
+_NOTICED_KN, _NOTICED_SHARE = 0.5, 0.1
+_RANKED = (
+    Column("name", "Service"),
+    Column("saved_usd", "Saved, USD a week", 0, True),
+    Column("saved_pct", "%", 1),
+    Column("most_longer_hours", "Worst delay, h", 0),
+    Column("what", "What changes"),
+)
+
+
+def round_usd(usd: float) -> str:
+    """To two figures, which is all that an estimate of a saving can bear."""
+    if abs(usd) < 0.5:
+        return "USD 0"
+    rounded = round(abs(usd), 1 - floor(log10(abs(usd))))
+    for unit, word in ((1e9, "billion"), (1e6, "million")):
+        if rounded >= unit:
+            return f"USD {rounded / unit:,.{1 if rounded < 10 * unit else 0}f} {word}"
+    return f"USD {rounded:,.0f}"
+
+
+def headline(record: Record) -> str:
+    today = record["current"]
+    usd, share = today["saved_usd"], abs(today["saved_usd"] / today["total_usd"])
+    if abs(usd) < 0.5:
+        return "Today's plan is already the cheapest"
+    if usd < 0:
+        return f"This plan costs about {round_usd(usd)} a week more than today's, {share:.1%}"
+    return f"Save about {round_usd(usd)} a week, {share:.1%} of today's cost"
+
+
+def points(record: Record) -> Iterator[str]:
+    today = record["current"]
+    if today["saved_usd"] >= 0.5:
+        co2_t = today["saved_co2_t"]
+        yield (
+            f"The saving is about {round_usd(today['saved_usd'] * _WEEKS_A_YEAR)} a year, with "
+            f"{count(record['ships'], 'ship')} against today's {today['ships']:,}, and "
+            f"{abs(co2_t / today['co2_t']) if today['co2_t'] else 0:.1%} "
+            f"{'less' if co2_t >= 0 else 'more'} CO2."
+        )
+    yield transit_price(today["changes"])
+    if today["changes"]["berths"]:
+        yield _berths(today["changes"])
+    if not today["feasible"]:
+        yield (
+            f"Today's plan breaks {count(len(today['problems']), 'limit')} that this one keeps, "
+            "so the two are not like for like."
+        )
+    if names := [entry["service"] for entry in record["left_out"]]:
+        yield f"Left out of these figures, as the notes explain: {listed(names, 12)}."
+
+
+def transit_price(changes: Record) -> str:
+    every, longer = changes["transits"], changes["transits_longer"]
+    if not longer:
+        return "No transit from port to port grows by as much as an hour."
+    mean_hours = changes["mean_longer_hours"]
+    return (
+        f"The price is in transit time. Of {count(every, 'transit')} from port to port, "
+        f"{longer:,} take longer, by up to {changes['most_longer_hours']:,.0f} hours, and "
+        f"{changes['transits_shorter']:,} are quicker. On average a transit takes "
+        f"{abs(mean_hours):,.1f} hours {'more' if mean_hours >= 0 else 'less'}."
+    )
+
+
+def _berths(changes: Record) -> str:
+    if not changes["berths_moved"]:
+        return "Every berthing stays within an hour of today's."
+    return (
+        f"{changes['berths_moved']:,} of {count(changes['berths'], 'berthing')} move, by up to "
+        f"{changes['most_moved_hours']:,.0f} hours. The terminals would have to agree."
+    )
+
+
+def ranked(record: Record) -> Table:
+    rows = [
+        {
+            "name": today["name"],
+            "saved_usd": today["saved_usd"],
+            "saved_pct": 100 * today["saved_usd"] / today["total_usd"] if today["total_usd"] else 0,
+            "most_longer_hours": today["changes"]["most_longer_hours"],
+            "what": " ".join(_what_changes(today, planned)) or "Nothing.",
+        }
+        for today, planned in zip(record["current"]["services"], record["services"], strict=True)
+    ]
+    return Table("Services by saving", _RANKED, sorted(rows, key=lambda row: -row["saved_usd"]))
+
+
+def _what_changes(today: Record, planned: Record) -> Iterator[str]:
+    if today["ship_class"] != planned["ship_class"]:
+        before = f"{today['ships']} of {today['ship_class']}"
+        yield f"{planned['ships']} of {planned['ship_class']} for {before}."
+    elif today["ships"] != planned["ships"]:
+        yield f"{count(planned['ships'], 'ship')} for {today['ships']}."
+    legs = list(zip(today["legs"], planned["legs"], strict=True))
+    old, new = max(legs, key=lambda pair: pair[0]["cost_usd"] - pair[1]["cost_usd"])
+    if old["speed_kn"] - new["speed_kn"] >= _NOTICED_KN:
+        yield (
+            f"{new['from_name']} to {new['to_name']} slows from {old['speed_kn']:.1f} to "
+            f"{new['speed_kn']:.1f} kn."
+        )
+    elif (fastest := _top_kn(old)) - _top_kn(new) >= _NOTICED_KN:
+        yield (
+            f"The fastest part of {new['from_name']} to {new['to_name']} slows from {fastest:.1f} "
+            f"to {_top_kn(new):.1f} kn."
+        )
+    elif today["causes"][0]["saved_usd"] > _NOTICED_SHARE * abs(today["saved_usd"]) >= 0.05:
+        yield "Speeds shift a little, to where fuel and carbon cost least."
+    canals = [
+        {c["name"] for leg in side["legs"] for c in leg["canals"]} for side in (today, planned)
+    ]
+    if dropped := listed(sorted(canals[0] - canals[1])):
+        yield f"It goes round the {dropped}."
+    if added := listed(sorted(canals[1] - canals[0])):
+        yield f"It takes the {added}."
+    if (fewer_nm := today["eca_nm"] - planned["eca_nm"]) >= 20:
+        yield f"{fewer_nm:,.0f} nm fewer in ECAs."
+    if today["changes"]["most_moved_hours"] >= NOTICED_HOURS:
+        yield f"{count(today['changes']['berths_moved'], 'berthing')} moved."
+
+
+def _top_kn(leg: Record) -> float:
+    return float(max(stretch["speed_kn"] for stretch in leg["stretches"]))
+
+
+def what_it_rests_on(record: Record, context: Context) -> Iterator[str]:
+    """The assumptions that move the saving most, each with its weight."""
+    today, assumed = record["current"], {value["key"]: value for value in record["assumed"]}
+    no_slack = next((row["saved_usd"] for row in record["promises"]["by_slack"]), None)
+    if no_slack is not None and today["changes"]["transits_longer"]:
+        left = f"the saving is {round_usd(no_slack)}" if no_slack >= 0.5 else "nothing is saved"
+        yield f"Customers accept the longer transits. If none may grow, {left} a week."
+    if ships := [key for key in assumed if key.endswith(".consumption")]:
+        yield (
+            f"The ships ({listed(assumed[key]['of'] for key in ships)}) burn what typical ships of "
+            "their size do, and real ones differ by 10% and more. Savings in fuel and carbon scale "
+            "with that."
+        )
+
+    def said(*keys: str) -> str:
+        return " (assumed)" if any(key.endswith(keys) for key in assumed) else ""
+
+    prices = listed(
+        f"{name} at USD {context.fuels[name].price_usd_per_t:,.6g}"
+        for name in record["fuel_t_by_type"]
+    )
+    items = [
+        ("fuel_usd", f"fuel, with {prices} a tonne{said('.price_usd_per_t')}"),
+        ("ships_usd", f"the cost of ships{said('.cost_usd_per_week')}"),
+        ("tolls_usd", "canal tolls"),
+    ]
+    for charge in context.rules.charges:
+        price = charge.price_usd_per_t
+        at_price = "" if price is None else f", at USD {price:,.6g} a tonne{said(charge.price_key)}"
+        items.append((f"{charge.key}_usd", f"{charge.title}{at_price}"))
+    for usd, what in sorted(
+        ((today[key] - record[key], what) for key, what in items), reverse=True
+    ):
+        if abs(usd) > _NOTICED_SHARE * abs(today["saved_usd"]) >= 0.05:
+            verb = "is saved" if usd > 0 else "more goes"
+            yield f"About {round_usd(usd)} a week {verb} on {what}."
+    doubted = {row["service"] for row in record["concessions"] if row["top_kn"]}
+    if in_doubt := [s for s in today["services"] if s["name"] in doubted or s["problems"]]:
+        yield (
+            f"Today's {listed(service['name'] for service in in_doubt)} cannot be sailed as it is "
+            f"given, as the notes explain. {round_usd(sum(s['saved_usd'] for s in in_doubt))} of "
+            "the result comes from there, and may only be an error in the input."
+        )
+    by_cause = {cause["cause"]: cause["saved_usd"] for cause in today["causes"]}
+    at_sea_usd = by_cause["paths"] + by_cause["speed_zones"]
+    if at_sea_usd > _NOTICED_SHARE * abs(today["saved_usd"]) >= 0.05:
+        yield (
+            "Today's ships are taken to sail the shortest path at one speed a leg. If their "
+            f"masters already skirt ECAs and keep to speed zones, {round_usd(at_sea_usd)} of the "
+            "saving is had today."
+        )
+    yield (
+        "The sea is as on an average day, and cargo's time has no price. A timetable keeps only "
+        "the buffer that it is given."
+    )
