@@ -19,14 +19,15 @@ def run():
         best = slowsteam.plan(real.replace(plan={"transit_slack_hours": 0})).to_dict()
         today = best["current"]
         slacks = "; ".join(
-            f"{row['transit_slack_hours']}: USD {row['saved_usd']:,.0f} "
-            f"({row['saved_usd'] / today['total_usd']:.2%}) with {row['ships']} ships"
+            f"{row['transit_slack_hours']}: USD {row['saved_usd']:z,.0f} "
+            f"({row['saved_usd'] / today['total_usd']:z.2%}) with {row['ships']} ships"
             for row in best["promises"]["by_slack"]
         )
         gap = max(row["gap"] for row in best["promises"]["by_slack"])
         print(
-            f"  {log.stem}, {len(rows)} services and {today['ships']} ships: at most {off_pct:.4f}% "
-            f"off the log. On real paths, saved a week by hours of slack: {slacks}. Gap {gap:.0e}."
+            f"  {log.stem}, {len(rows)} services and {today['ships']} ships: at most "
+            f"{off_pct:.4f}% off the log. On real paths, saved a week by hours of slack: {slacks}. "
+            f"Gap {gap:.0e}."
         )
         met &= off_pct <= TARGET_PCT and best["optimal"] and today["feasible"]
     return met

@@ -21,7 +21,7 @@ ALLOWANCES = {
 _TRANSITS_OF_2020 = "The median transit in one carrier's schedules of 2020, less its sailing time"
 CANAL_DELAYS = {
     "suez": Assumed("passages.suez.delay_hours", 13.0, _TRANSITS_OF_2020),
-    "panama": Assumed("passages.panama.delay_hours", 16.0, _TRANSITS_OF_2020),
+    "panama": Assumed("passages.panama.delay_hours", 17.0, _TRANSITS_OF_2020),
     "kiel": Assumed("passages.kiel.delay_hours", 5.0, "Assumed, for locks and the speed limit"),
 }
 _FUEL_USD_PER_T = {"HFO": 450.0, "VLSFO": 540.0, "MGO": 790.0}

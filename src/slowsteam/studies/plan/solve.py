@@ -20,7 +20,7 @@ from slowsteam.studies.plan.promise_costs import promises_record
 from slowsteam.studies.plan.records import network_record
 from slowsteam.studies.plan.result import PlanResult
 from slowsteam.studies.plan.savings import current_record
-from slowsteam.studies.plan.timetable_notes import concession_records, timetable_notes
+from slowsteam.studies.plan.timetable_notes import broken_notes, concession_records, timetable_notes
 from slowsteam.typical import with_typical
 
 
@@ -85,6 +85,7 @@ def plan(scenario: Scenario, *, ignoring: bool = False, promise_costs: bool = Tr
             {"service": name, "cause": cause} for name, cause in scenario._origin.left_out.items()
         ]
         notes = [
+            *broken_notes(record),
             *context.notes,
             *assumptions(context, sailings, ledgers),
             *timetable_notes(context, record, lines, sailings),

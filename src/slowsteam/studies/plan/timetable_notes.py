@@ -14,11 +14,6 @@ from slowsteam.typical import typical_notes
 def timetable_notes(
     context: Context, record: Record, lines: Sequence[Line], sailings: Sequence[Sailing]
 ) -> Iterator[str]:
-    for broken in record["promises"]["broken"]:
-        yield (
-            f"Do not sail this plan. {broken['service']} misses a promise by "
-            f"{broken['hours']:.2f} hours: {broken['promise']}."
-        )
     yield from typical_notes(context.assumed)
     yield from _of_defaults(context, lines)
     yield from _of_concessions(record["concessions"])
@@ -26,6 +21,14 @@ def timetable_notes(
     yield from _of_slack(record, lines)
     yield from _of_capacity(lines, sailings)
     yield from _of_clocks(sailings)
+
+
+def broken_notes(record: Record) -> Iterator[str]:
+    for broken in record["promises"]["broken"]:
+        yield (
+            f"Do not sail this plan. {broken['service']} misses a promise by "
+            f"{broken['hours']:.2f} hours: {broken['promise']}."
+        )
 
 
 def concession_records(lines: Sequence[Line]) -> Iterator[Record]:
