@@ -2,7 +2,7 @@
 
 import csv
 import json
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import openpyxl
 import pytest
@@ -146,6 +146,21 @@ def test_schedule_then_plan_is_plan_in_one_step(cli, tmp_path):
     assert one["services"][0]["ship_class"] == "3000 TEU"
     for sheet in openpyxl.load_workbook("o/proforma.xlsx"):
         assert (sheet["A2"].value, sheet["A2"].data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize(("weeks", "passes_suez"), [(7, True), (9, False)])
+def test_a_schedules_times_tell_suez_from_the_cape(weeks, passes_suez, tmp_path):
+    """8,300 nm through Suez, or 11,800 round: 14.7 kn in 7 weeks, and 16.1 kn round in 9."""
+    lines = ["port,arrival,departure"]
+    for number, port in enumerate(["Singapore", "Rotterdam", "Singapore"]):
+        arrival = datetime(2026, 1, 5) + timedelta(weeks=number * weeks / 2)
+        lines.append(f"{port},{arrival},{arrival + timedelta(days=1)}")
+    (file := tmp_path / "loop.csv").write_text("\n".join(lines))
+    record = slowsteam.plan(slowsteam.load_schedule(file, 14_000), promise_costs=False).to_dict()
+    for (service,) in (record["services"], record["current"]["services"]):
+        assert service["ships"] == weeks
+        assert ["suez" in leg["via"] for leg in service["legs"]] == [passes_suez] * 2
+    assert any("taken to go round" in note for note in record["notes"]) != passes_suez
 
 
 @pytest.mark.parametrize("size", ["14,000", "big", "0", "nan", "Nowhere=9000"])

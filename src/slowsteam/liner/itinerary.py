@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from slowsteam import typical
 from slowsteam.context import Context
-from slowsteam.errors import InputError
+from slowsteam.errors import InputError, at
 from slowsteam.liner.clock import Clock, read_clock
 from slowsteam.model.service import Call, Service
 from slowsteam.model.voyage import Place
@@ -58,6 +58,8 @@ class Itinerary:
     assumed: list[Allowance]
     concessions: list[Concession]
     clock: Clock
+    # The passages that this service goes round, whatever the ship.
+    avoided: frozenset[str]
 
     def after(self, stop: int) -> int:
         return (stop + 1) % len(self.calls)
@@ -105,6 +107,8 @@ def read_itinerary(index: int, context: Context) -> Itinerary:
     zones = [
         passages.timezone(key) if key else places[row].timezone for row, key in enumerate(keys)
     ]
+    with at("services", index, "avoid"):
+        avoided = frozenset(key for name in service.avoid for key in passages.named(name))
     allowances, assumed = _allowances(calls, ports, is_call, context)
     return Itinerary(
         index,
@@ -118,6 +122,7 @@ def read_itinerary(index: int, context: Context) -> Itinerary:
         assumed,
         [Concession()] * len(rows),
         read_clock(index, zones, rows[0], context),
+        avoided,
     )
 
 

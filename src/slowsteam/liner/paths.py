@@ -33,7 +33,7 @@ def candidate_tracks(
     itinerary: Itinerary, leg: int, ship: ShipClass, costly: frozenset[str], context: Context
 ) -> list[Track]:
     """The paths that are open to the ship, and pass the canals that the rotation lists."""
-    call, closed = itinerary.calls[leg], context.passages.closed_to(ship)
+    call, closed = itinerary.calls[leg], context.passages.closed_to(ship) | itinerary.avoided
     start, end = itinerary.ports[leg], itinerary.ports[itinerary.after(leg)]
     listed = _open_canals(itinerary, leg, ship, context) if itinerary.canals[leg] else frozenset()
     if call.nm is None and call.paths is None:
@@ -66,7 +66,7 @@ def _open_canals(
     itinerary: Itinerary, leg: int, ship: ShipClass, context: Context
 ) -> frozenset[str]:
     keys = frozenset(canal.key for canal in itinerary.canals[leg])
-    shut = keys & context.passages.closed_to(None)
+    shut = keys & (context.passages.closed_to(None) | itinerary.avoided)
     if too_small := (keys - shut) & context.passages.closed_to(ship):
         raise InfeasibleError(
             f"It is too large for the {passages.title(min(too_small))}, which the rotation lists. "

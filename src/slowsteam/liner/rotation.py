@@ -93,7 +93,7 @@ class Rotation:
         self.itinerary, self.ship, self._context = itinerary, ship, context
         self.service, self.calls, self.ports = itinerary.service, itinerary.calls, itinerary.ports
         self.after = itinerary.after
-        self.closed = context.passages.closed_to(ship)
+        self.closed = context.passages.closed_to(ship) | itinerary.avoided
         self._costly = context.passages.costly_for(ship)
         if context.is_typical:
             self._costly |= typical.CANAL_DELAYS.keys()

@@ -88,6 +88,7 @@ class Service(Frozen):
     current_ship_class: Name | None = None
     current_speed_kn: Knots | None = None
     current_avoid: _Passages = ()
+    avoid: _Passages = ()
     transit_limits: Annotated[tuple[TransitLimit, ...], Field(max_length=5000)] = ()
     transit_slack_hours: Hours | None = None
     berth_slack_hours: Hours | None = None

@@ -28,6 +28,8 @@ _GRACE_HOURS, _ALONE_GRACE_HOURS, _ROUGH_HOURS = 3.0, 8.0, 24.0
 _HALF_CANAL_NM = 50.0
 # A ship that takes longer than this speed and these days allow has been somewhere else.
 _IDLE_KN, _IDLE_HOURS = 6.0, 14 * 24.0
+# A liner's usual speed on an ocean leg, and the least that a canal must save to show in its times.
+_USUAL_KN, _SHORT_CUT_NM = 16.0, 1000.0
 
 
 class _Leg(NamedTuple):
@@ -54,15 +56,11 @@ class _Leg(NamedTuple):
 class Reach:
     def __init__(self, zones: Zones) -> None:
         self._zones = zones
-        self._nm: dict[tuple[str, str], float] = {}
+        self._nm: dict[tuple[str, str, frozenset[str]], float] = {}
 
     def check(self, service: Published, rows: Sequence[Row], trip_hours: float) -> None:
         """Raises `Unusable` if no ship could keep the times."""
-        arrivals = [*(row.in_hour for row in rows[1:]), rows[0].in_hour + trip_hours]
-        legs = [
-            _Leg(start, end, hour - start.out_hour)
-            for start, end, hour in zip(rows, [*rows[1:], rows[0]], arrivals, strict=True)
-        ]
+        legs = _legs(rows, trip_hours)
         for leg in legs:
             if leg.hours <= 0:
                 raise Unusable(
@@ -80,6 +78,27 @@ class Reach:
             self._check_leg(service.name, leg)
             if not service.whole_fleet:
                 _check_not_away(leg)
+
+    def round_the_cape(self, name: str, rows: Sequence[Row], trip_hours: float) -> str | None:
+        """A note, if the service lists no transit of Suez and its times fit the way round better.
+
+        Otherwise the days that it spends on that way would pass for a saving.
+        """
+        if any(row.at.passage == "suez" for row in rows):
+            return None
+        through_nm = round_nm = hours = 0.0
+        for leg in filter(_may_pass_suez, _legs(rows, trip_hours)):
+            short_nm, long_nm = self._sea_nm(leg), self._sea_nm(leg, without="suez")
+            if long_nm > short_nm + _SHORT_CUT_NM:
+                through_nm, round_nm = through_nm + short_nm, round_nm + long_nm
+                hours += leg.hours
+        if not hours or abs(round_nm / hours - _USUAL_KN) >= abs(through_nm / hours - _USUAL_KN):
+            return None
+        return (
+            f"{name} lists no transit of the Suez Canal, and its times mean {round_nm / hours:.1f} "
+            f"kn on the way round against {through_nm / hours:.1f} through it. It is taken to go "
+            "round, today and in the plan. If it does not, remove the service's key avoid."
+        )
 
     def _check_port(self, service: str, port: str, legs: Sequence[_Leg]) -> None:
         if len(legs) < 2 or not any(self._needs(leg, _BUILT_KN, _GRACE_HOURS) for leg in legs):
@@ -113,10 +132,10 @@ class Reach:
             f"{leg.hours:.0f} hours, or {nm / leg.hours:.1f} kn"
         )
 
-    def _sea_nm(self, leg: _Leg) -> float:
+    def _sea_nm(self, leg: _Leg, without: str | None = None) -> float:
         start, end = leg.start.at, leg.end.at
-        if (key := (start.spelling, end.spelling)) not in self._nm:
-            closed = frozenset(passages.named("arctic"))
+        closed = frozenset([*passages.ARCTIC, without] if without else passages.ARCTIC)
+        if (key := (start.spelling, end.spelling, closed)) not in self._nm:
             try:
                 tracks = self._router.tracks(start.place, end.place, closed, shortest=True)
                 self._nm[key] = tracks[0].nm
@@ -129,6 +148,23 @@ class Reach:
         from slowsteam.sea.router import Router
 
         return Router(self._zones)
+
+
+def _may_pass_suez(leg: _Leg) -> bool:
+    """Whether it runs between the Atlantic or the Mediterranean and somewhere east of the canal."""
+    ends = leg.start.at.place.lonlat, leg.end.at.place.lonlat
+    if not (ends[0] and ends[1]):
+        return False
+    west, east = sorted((ends[0][0], ends[1][0]))
+    return -100 < west < 37 and east > 37
+
+
+def _legs(rows: Sequence[Row], trip_hours: float) -> list[_Leg]:
+    arrivals = [*(row.in_hour for row in rows[1:]), rows[0].in_hour + trip_hours]
+    return [
+        _Leg(start, end, hour - start.out_hour)
+        for start, end, hour in zip(rows, [*rows[1:], rows[0]], arrivals, strict=True)
+    ]
 
 
 def _check_not_away(leg: _Leg) -> None:

@@ -36,6 +36,7 @@ class _Read(NamedTuple):
     published: Published
     pro_forma: ProForma
     calls: list[dict[str, Any]]
+    avoids_suez: bool
 
 
 def load_schedule(
@@ -168,7 +169,8 @@ def _read(
                 raise Unusable(service.fault)
             pro_forma = pro_forma_of(service, chains[name], notes)
             rows = rows_of(name, pro_forma, names, notes)
-            reach.check(service, rows, 24 * pro_forma.ships * pro_forma.frequency_days)
+            trip_hours = 24 * pro_forma.ships * pro_forma.frequency_days
+            reach.check(service, rows, trip_hours)
         except Unusable as error:
             _leave_out(name, f"in {service.source}, {error}", origin)
             continue
@@ -177,8 +179,10 @@ def _read(
                 f"{name} and {later[name]} seem to be versions of one service. Both are counted, "
                 "since --service names both."
             )
+        if round_the_cape := reach.round_the_cape(name, rows, trip_hours):
+            notes.append(round_the_cape)
         origin.notes += notes
-        read.append(_Read(service, pro_forma, calls_of(rows)))
+        read.append(_Read(service, pro_forma, calls_of(rows), bool(round_the_cape)))
     return read
 
 
@@ -196,6 +200,8 @@ def _service(entry: _Read, ship_class: str) -> dict[str, Any]:
     }
     if entry.pro_forma.frequency_days != 7:
         service["frequency_days"] = entry.pro_forma.frequency_days
+    if entry.avoids_suez:
+        service["avoid"] = ["suez"]
     return service | {"calls": entry.calls}
 
 

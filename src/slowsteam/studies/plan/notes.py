@@ -107,10 +107,10 @@ def _of_passages(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]
 def _of_legs(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
     if context.scenario.cargo.demand or any(s.mixed_classes for s in context.scenario.services):
         yield "Cargo and mixed_classes are for fleet studies, and have no effect on a plan."
-    usual = context.passages.closed_to(None)
     blind, lines = [], []
     for sailing in sailings:
         rotation = sailing.rotation
+        usual = context.passages.closed_to(None) | rotation.itinerary.avoided
         too_small = context.passages.closed_to(rotation.ship) - usual
         for leg, way in enumerate(sailing.decided.ways):
             start, end = rotation.ports[leg], rotation.ports[rotation.after(leg)]

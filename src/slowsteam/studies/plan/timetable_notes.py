@@ -121,7 +121,7 @@ def _of_canals(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
     if unlisted:
         yield (
             f"The plan passes a canal that the schedule does not list: {listed(unlisted, 4)}. "
-            "If today's ships go round, set current_avoid or close the canal."
+            "If today's ships go round, set the service's avoid, or close the canal."
         )
 
 
