@@ -240,3 +240,46 @@ def test_a_class_with_ownership_needs_no_weekly_cost():
     owned = {key: value for key, value in ship().items() if key != "cost_usd_per_week"}
     owned["ownership"] = {"newbuild_usd": 73e6, "life_years": 20}
     assert planned([owned], [document()["services"][0] | {"ships": 2}])["ships_usd"] == 210_000
+
+
+@pytest.mark.parametrize("closure", ["suez", "bab_el_mandeb"])
+def test_a_closure_changes_the_plan_and_not_todays_schedule(closure):
+    rows = ("Singapore", 0), ("SUEZ CANAL (NB)", 340), ("Piraeus", 400), ("Suez Canal SB", 470)
+    calls = [{"port": port, "hours": 19, "current_arrival_hour": hour} for port, hour in rows]
+    services = loop(*calls, current_ships=5)
+    before, after = real(services), real(services, passages={closure: {"closed": True}})
+    assert after["current"]["total_usd"] == approx(before["current"]["total_usd"])
+    assert after["current"]["saved_usd"] < 0
+    assert "which is closed" in after["current"]["problems"][0]
+    assert not any("suez" in leg["via"] for leg in after["services"][0]["legs"])
+
+
+def test_a_passage_setting_that_a_row_overrides_is_noted():
+    services = loop("Jeddah", {"port": "Suez Canal", "hours": 13}, "Piraeus")
+    result = real(services, passages={"suez": {"delay_hours": 60}})
+    assert noted(result, "win over passages.suez.delay_hours")
+
+
+def test_a_call_at_port_said_is_questioned():
+    assert noted(real(loop("Jeddah", "Port Said", "Piraeus")), "write EGPSE")
+
+
+def test_the_cape_is_a_waypoint():
+    cape = {"port": "Cape of Good Hope", "hours": 0}
+    legs = real(loop("Singapore", cape, "Rotterdam", cape), rules=[])["services"][0]["legs"]
+    assert not any("suez" in leg["via"] for leg in legs)
+
+
+def test_a_users_own_port_keeps_the_name_of_a_cape_or_a_canal():
+    ports = {"Cape Horn": {"country": "CL"}, "Kiel Canal": {"country": "DE"}}
+    calls = [{"port": name, "hours": 5, "nm": 900} for name in ports]
+    result = planned(services=loop(*calls), ports=ports)
+    assert [call["port_of_call"] for call in result["services"][0]["calls"]] == [True, True]
+    assert noted(result, "Kiel Canal is listed under [ports]")
+
+
+def test_a_date_has_the_offset_of_its_own_day():
+    services = loop({"port": "Rotterdam", "hours": 24, "windows": "Mon 06:00"}, "Bilbao")
+    services[0]["start"] = "2026-03-24T00:00:00"
+    first = real(services, plan={"times": "local"})["services"][0]["calls"][0]
+    assert first["departure"] == "2026-03-31T06:00+02:00"

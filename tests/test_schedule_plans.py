@@ -163,6 +163,18 @@ def test_a_schedules_times_tell_suez_from_the_cape(weeks, passes_suez, tmp_path)
     assert any("taken to go round" in note for note in record["notes"]) != passes_suez
 
 
+def test_the_port_of_suez_in_a_schedule_keeps_its_convoy(tmp_path):
+    rows = ["Piraeus,2026-01-05 06:00", "Suez,2026-01-08 04:00", "Jeddah,2026-01-11 06:00"]
+    rows += ["EGSUZ,2026-01-15 03:00", "Piraeus,2026-01-19 06:00"]
+    lines = [f"{row},{row.split(',')[1][:10]} 20:00" for row in rows]
+    (file := tmp_path / "loop.csv").write_text("\n".join(["port,arrival,departure", *lines]))
+    calls = slowsteam.load_schedule(file, 4000).services[0].calls
+    assert [(call.port, call.windows) for call in calls[1::2]] == [
+        ("Suez Canal", ("04:00",)),
+        ("Suez Canal", ("03:00",)),
+    ]
+
+
 @pytest.mark.parametrize("size", ["14,000", "big", "0", "nan", "Nowhere=9000"])
 def test_a_wrong_size_is_refused(size, cli, tmp_path):
     (file := tmp_path / "loop.csv").write_text(LOOP)

@@ -307,3 +307,66 @@ def test_fleet_says_which_promises_it_leaves_out():
     result = slowsteam.fleet(asked).to_dict()
     assert result["expected_total_usd"] == approx(2 * HIRE + 2 * leg_usd(150))
     assert any("left out of a fleet study" in note for note in result["notes"])
+
+
+def rows(*given):
+    """Each is a port, its hours, the miles onward and perhaps a window."""
+    keys = "port", "hours", "nm", "windows"
+    return [shuttle(calls=[dict(zip(keys, row, strict=False)) for row in given])]
+
+
+@pytest.mark.parametrize(
+    ("with_waypoint", "without"),
+    [
+        (
+            rows(("W", 0, 300), ("A", 10, 500, "Mon 00:00"), ("B", 10, 300, "Thu 00:00")),
+            rows(("A", 10, 500, "Mon 00:00"), ("B", 10, 600, "Thu 00:00")),
+        ),
+        (
+            rows(
+                ("A", 10, 300, "Mon 00:00"),
+                ("W", 0, 300),
+                ("EGSUC", 12, 300, "Fri 04:00"),
+                ("B", 10, 300),
+            ),
+            rows(("A", 10, 600, "Mon 00:00"), ("EGSUC", 12, 300, "Fri 04:00"), ("B", 10, 300)),
+        ),
+    ],
+)
+def test_a_waypoint_changes_no_timetable(with_waypoint, without):
+    ships = [ship(speed_min_kn=12, auxiliaries=[{"t_per_day": 5}])]
+    ports = {name: {"country": "CN"} for name in "ABW"}
+    one, other = (planned(ships, services, ports=ports) for services in (with_waypoint, without))
+    assert one["optimal"]
+    assert one["total_usd"] == approx(other["total_usd"], rel=1e-7)
+
+
+def test_a_path_is_one_path_on_both_sides_of_a_convoy():
+    """At 25 kn one path takes 25 + 25 hours, and the other 30 + 20 with its delay."""
+    paths = [{"open_nm": 1250, "via": "suez"}, {"open_nm": 1000, "via": "kiel suez"}]
+    services = loop({"nm": None, "paths": paths}, transit_limits=[limit(47)])
+    canals = {"suez": {"windows": "00:00-12:00"}, "kiel": {"delay_hours": 10}}
+    with pytest.raises(InfeasibleError, match=r"A to B within 47 h: 3\.0 hours"):
+        planned(services=services, passages=canals)
+
+
+def test_a_ship_that_costs_nothing_is_still_planned_to_the_end():
+    services = [shuttle(transit_limits=[limit(84)])]
+    crawling = planned([ship(cost_usd_per_week=0, available=9)], services)
+    assert crawling["optimal"]
+    assert crawling["total_usd"] == approx(leg_usd(84) + leg_usd(9 * 168 - 84), rel=1e-7)
+    held = planned([ship(cost_usd_per_week=0, speed_min_kn=10)], services)
+    assert held["total_usd"] == approx(leg_usd(84) + leg_usd(168), rel=1e-7)
+
+
+def test_the_hours_of_a_conflict_suffice_or_say_that_they_do_not():
+    with pytest.raises(InfeasibleError, match=r"within 60 h: 7\.2 hours, and then other promises"):
+        planned(services=loop(transit_limits=[limit(60), limit(60, "B", "A")], ships=None))
+    # Widened to 67.2 hours it could be sailed, but the other limit leaves it at least 136.
+    with pytest.raises(InfeasibleError, match=r"A to B within 60 h: 76\.0 hours$"):
+        planned(services=loop(transit_limits=[limit(60), limit(200, "B", "A")]))
+
+
+def test_idle_ships_in_todays_plan_are_questioned():
+    result = slowsteam.plan(scenario([ship(speed_min_kn=10)], [shuttle(current_ships=9)]))
+    assert "Check current_ships and frequency_days of Shuttle" in result.summary()

@@ -1,6 +1,7 @@
 """Sharing the ships out among the services."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from slowsteam.liner.deployment import Deployment, Sizing
 
 # Of two equal plans, the one with fewer ships wins.
 _TIE_USD_PER_SHIP = 1e-6
-_ROUNDING_USD = 1e-3
+_ROUNDING_USD, _PROVEN = 1e-3, 1e-7
 
 Choices = Sequence[Sequence[Deployment]]
 
@@ -26,24 +27,39 @@ def allocate(services: Sequence[Sequence[Sizing]], available: Sequence[float]) -
     The choice is made on lower bounds. What it picks is solved, which can only raise its bound,
     and once every pick is solved nothing else can be cheaper.
     """
+    lowest = _allocated(services, available, by_cost=False)
+    if lowest is None or all(d.gap_usd <= _PROVEN * abs(d.bound_usd) for d in lowest.deployments):
+        return lowest
+    # A search was cut short, and the lowest bound may just be the weakest. It still holds for all.
+    cheapest = _allocated(services, available, by_cost=True)
+    return cheapest and cheapest._replace(bound_usd=lowest.bound_usd)
+
+
+def _allocated(
+    services: Sequence[Sequence[Sizing]], available: Sequence[float], by_cost: bool
+) -> Allocation | None:
+    """With ``by_cost``, what is solved counts at the cost of its plan, and not at its bound."""
     while True:
-        choices = [
-            [
-                d
-                for s in sizings
-                for d in s.deployments
-                if d.ships <= available[s.class_index] and d.bound_usd < np.inf
+        originals: dict[Deployment, Deployment] = {}
+        choices = []
+        for sizings in services:
+            options = [
+                d for s in sizings for d in s.deployments if d.ships <= available[s.class_index]
             ]
-            for sizings in services
-        ]
+            if by_cost:
+                priced = {replace(d, bound_usd=d.bound_usd + d.gap_usd): d for d in options}
+                originals |= priced
+                options = list(priced)
+            choices.append([d for d in options if d.bound_usd < np.inf])
         allocation = _cheapest(choices, available) if all(choices) else None
         if allocation is None:
             return None
-        unsolved = [d for d in allocation.deployments if not d.is_solved]
-        if not unsolved:
-            return allocation
-        for deployment in unsolved:
-            deployment.sizing.solve(deployment)
+        picks = [originals.get(pick, pick) for pick in allocation.deployments]
+        if all(pick.is_solved for pick in picks):
+            return Allocation(picks, allocation.bound_usd)
+        for pick in picks:
+            if not pick.is_solved:
+                pick.sizing.solve(pick)
 
 
 def _rank(deployment: Deployment) -> float:

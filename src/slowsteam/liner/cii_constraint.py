@@ -8,6 +8,7 @@ berth window, that leg's hours are parted likewise.
 """
 
 import copy
+import itertools
 import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -72,7 +73,7 @@ class RatedTrips:
         return self._trial(self._whole, _UTMOST_USD_PER_T, hours).excess_t <= 0
 
     def best(self, hours: float) -> tuple[Decisions | None, float]:
-        """The decisions and a lower bound; or None and infinity, if the rating is out of reach."""
+        """The decisions, if any were found, and a bound, which is infinite if there are none."""
         found: list[_Trial] = []
         branches = self._bounded(self._whole, hours, found)
         if not branches:
@@ -88,8 +89,11 @@ class RatedTrips:
                 branches += [
                     b._replace(bound_usd=max(b.bound_usd, lowest.bound_usd)) for b in bounded
                 ]
+        bound_usd = min((branch.bound_usd for branch in branches), default=math.inf)
+        if not found:
+            return None, bound_usd
         best = min(found, key=lambda trial: trial.cost_usd)
-        return best.sailing.decided, min(best.cost_usd, *(branch.bound_usd for branch in branches))
+        return best.sailing.decided, min(best.cost_usd, bound_usd)
 
     def _bounded(self, part: _Part, hours: float, found: list[_Trial]) -> list[_Branch]:
         """The branch, unless it has no plan. Plans within the limit are added to those found."""
@@ -98,7 +102,13 @@ class RatedTrips:
         over = self._trial(part, 0.0, hours)
         under = over if over.excess_t <= 0 else self._trial(part, _UTMOST_USD_PER_T, hours)
         if under.excess_t > 0:
-            return []
+            # A search that was cut short has not shown that every plan is over the limit.
+            is_shown = under.bound_usd > under.cost_usd + _UTMOST_USD_PER_T * under.excess_t / 2
+            return (
+                []
+                if is_shown
+                else [_Branch(part, max(over.bound_usd, under.bound_usd), over, over)]
+            )
         found.append(under)
         bound_usd = over.bound_usd
         for _ in range(_MOST_STEPS):
@@ -131,8 +141,8 @@ class RatedTrips:
 
 
 def _is_proven(found: list[_Trial], bound_usd: float) -> bool:
-    least_usd = min(trial.cost_usd for trial in found)
-    return least_usd - bound_usd <= _TOLERANCE * abs(least_usd)
+    least_usd = min((trial.cost_usd for trial in found), default=math.inf)
+    return least_usd < math.inf and least_usd - bound_usd <= _TOLERANCE * abs(least_usd)
 
 
 def _parted(branch: _Branch) -> list[_Part]:
@@ -140,8 +150,9 @@ def _parted(branch: _Branch) -> list[_Part]:
     (rotation, promises), sailings = branch.part, (branch.over.sailing, branch.under.sailing)
     pairs = list(zip(*(sailing.decided.ways for sailing in sailings), strict=True))
     differing = [leg for leg, (one, other) in enumerate(pairs) if one is not other]
-    if promises:
-        legs = [(leg, rotation.after(leg)) for leg in range(len(pairs))]
+    berths = sorted(set(rotation.waits_at))
+    if promises and berths[1:]:
+        legs = list(itertools.pairwise([*berths, berths[0]]))
         hours = np.array([[sailing.transit_hours(*leg) for sailing in sailings] for leg in legs])
         jumps = np.ptp(hours, axis=1)
         if jumps.max() > (_JUMP_HOURS if differing else _JUMP_HOURS / 100):

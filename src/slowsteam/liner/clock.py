@@ -67,9 +67,8 @@ def read_clock(index: int, zones: Sequence[str], first_row: int, context: Contex
     if dates:
         today = [(date - monday) / _HOUR for date in dates]
     elif service.calls[0].current_berthing:
-        ahead = [0.0] * len(offsets) if times == "utc" else offsets
         written = (parse_berthing(call.current_berthing or "") for call in service.calls)
-        today = [hour - offset for hour, offset in zip(written, ahead, strict=True)]
+        today = [hour - offset for hour, offset in zip(written, offsets, strict=True)]
     elif service._has_schedule:
         today = [(call.current_arrival_hour or 0.0) + (start_hour or 0.0) for call in service.calls]
     context.notes += _doubts(service, zones, offsets, times)
@@ -110,8 +109,7 @@ def _doubts(
         )
 
     def is_local(call: Call) -> bool:
-        is_written_local = call.current_berthing or (is_bare and times == "local")
-        return bool(call.windows or (is_written_local and times != "utc"))
+        return bool(call.windows or call.current_berthing or (is_bare and times == "local"))
 
     notes += [
         f"{call.port} has no time zone, so its times are read as UTC. Set timezone under [ports]."

@@ -33,10 +33,10 @@ def conceded(today: Rotation, ships: int, context: Context) -> Itinerary:
 
     allowances, concessions = list(itinerary.allowances), list(itinerary.concessions)
     for leg, sections in enumerate(legs):
-        # A schedule that was made for a canal says nothing of the way round it.
-        if len(sections) <= len(itinerary.canals[leg]):
-            continue
         allowances[leg], delay_share = _shrunk(itinerary, leg, sections, pace_kn)
+        # A schedule that was made for a canal says nothing of the way round it.
+        if any(canal.key not in today.ways[leg][0].track.via for canal in itinerary.canals[leg]):
+            continue
         hours = list(sailing_hours(sections, allowances[leg], delay_share))
         is_routed = ways[leg].track.line is not None
         concession = _sailable(sections, hours, is_routed, pace_kn, today.ship.speed_max_kn)

@@ -4,20 +4,22 @@ The set is irreducible, since without any one of its promises the others can be 
 with a deletion filter (Chinneck and Dravnieks 1991), which drops whole blocks while it can.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from slowsteam.liner.deployment import Sizing
 from slowsteam.liner.promises import Promise
 
 _MOST_WIDENING_HOURS = 2.0**15
-_PRECISION_HOURS = 1e-6
+_PRECISION_HOURS = 4e-6
 
 
 class Conflict(NamedTuple):
     promise: Promise
-    # By how much this promise alone must be widened, to settle the conflict.
+    # By how much this promise alone must be widened: for a timetable to exist if that is enough,
+    # and otherwise to settle this one conflict.
     hours: float
+    is_enough: bool
 
 
 def conflict(sizing: Sizing, fewest_ships: int, most_ships: float) -> list[Conflict]:
@@ -36,15 +38,19 @@ def conflict(sizing: Sizing, fewest_ships: int, most_ships: float) -> list[Confl
         for start in reversed(range(0, len(kept), block)):
             if not can_keep(fewer := kept[:start] + kept[start + block :]):
                 kept = fewer
-    return [Conflict(p, _widening_hours(kept, n, can_keep)) for n, p in enumerate(kept)]
+    conflicts = []
+    for promise in kept:
+        is_enough = can_keep(_widened(sizing.promises, promise, _MOST_WIDENING_HOURS))
+        among = sizing.promises if is_enough else kept
+        low, high = 0.0, _MOST_WIDENING_HOURS
+        while high - low > _PRECISION_HOURS:
+            middle = (low + high) / 2
+            low, high = (
+                (low, middle) if can_keep(_widened(among, promise, middle)) else (middle, high)
+            )
+        conflicts.append(Conflict(promise, high, is_enough))
+    return conflicts
 
 
-def _widening_hours(
-    promises: list[Promise], number: int, can_keep: Callable[[Sequence[Promise]], bool]
-) -> float:
-    low, high = 0.0, _MOST_WIDENING_HOURS
-    while high - low > _PRECISION_HOURS:
-        middle, trial = (low + high) / 2, list(promises)
-        trial[number] = promises[number].widened(middle)
-        low, high = (low, middle) if can_keep(trial) else (middle, high)
-    return high
+def _widened(promises: Sequence[Promise], one: Promise, hours: float) -> list[Promise]:
+    return [promise.widened(hours) if promise == one else promise for promise in promises]

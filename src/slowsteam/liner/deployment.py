@@ -33,6 +33,8 @@ class Deployment:
     bound_usd: float
     is_solved: bool = False
     decided: Decisions | None = None
+    # How far its plan is above its bound, if a search was cut short.
+    gap_usd: float = 0.0
     # For one round trip.
     promise_usd_per_hour: dict[Promise, float] = field(default_factory=dict)
 
@@ -72,12 +74,15 @@ class Sizing:
     def solve(self, deployment: Deployment) -> None:
         ships, hours = deployment.ships, self._sea_hours(deployment.ships)
         if self.promises and self._timed:
-            deployment.decided, bound_usd, deployment.promise_usd_per_hour = self._timed.timetable(
-                hours
-            )
+            decided, bound_usd, gap_usd, prices = self._timed.timetable(hours)
+            deployment.decided, deployment.promise_usd_per_hour = decided, prices
+            deployment.gap_usd = gap_usd * self._trips_per_week
         if self._rated or not self.promises:
             deployment.decided, bound_usd = (self._rated or self._trips).best(hours)
         deployment.bound_usd, deployment.is_solved = self._weekly_usd(bound_usd, ships), True
+        if self._rated:
+            cost_usd = deployment.sailing().total_usd if deployment.decided else math.inf
+            deployment.gap_usd = cost_usd - deployment.bound_usd if bound_usd < math.inf else 0.0
         hopeless = deployment.decided is None and ships >= self._cleanest_ships()
         # The last deployment's rough bound stood for all larger ones, as bounds only rise there.
         if self.deployments and deployment is self.deployments[-1] and not hopeless:
@@ -124,14 +129,15 @@ class Sizing:
             self._timed = (
                 known.keeping(promises) if known else TimedTrips(rotation, promises, self.ledger)
             )
-            self._ample_ships = self._ships_for(self._timed.ample_hours())
+            self._ample_ships = self._ships_for(self._timed.ample_hours(at_full_speed=True))
 
     def _list_deployments(self) -> None:
         ship, fixed = self.rotation.ship, self.rotation.service.ships
         # One past the limit, to tell what one more ship is worth.
         self._most_ships = fixed or (math.inf if ship.available is None else ship.available + 1)
-        if self.promises and not fixed:
-            most = max(self._ships_for(_MOST_HOURS), self._ample_ships)
+        if self.promises and self._timed and not fixed:
+            useful_hours = min(self._timed.ample_hours(at_full_speed=False), _MOST_HOURS)
+            most = max(self._ships_for(useful_hours), self._ample_ships)
             self._most_ships = min(self._most_ships, most)
         worth_hours = self._trips.search.hours_worth_having(ship.cost_usd_per_week / HOURS_A_WEEK)
         enough = max(self._ships_for(worth_hours), self.least_ships)

@@ -15,9 +15,6 @@ from slowsteam.model.service import Call, Service
 from slowsteam.model.voyage import Place
 from slowsteam.sea import passages
 
-# Schedules list the transit under the code of the port at the canal's southern end.
-_PORT_SUEZ = "EGSUZ"
-
 
 class CanalRow(NamedTuple):
     row: int
@@ -78,7 +75,7 @@ class Itinerary:
 
 def read_itinerary(index: int, context: Context) -> Itinerary:
     service = context.scenario.services[index]
-    keys = [canal_of(call, context) for call in service.calls]
+    keys = [_canal_of(call, context) for call in service.calls]
     places = _places(index, keys, context)
     for row in list(places):
         if _is_suez_transit(service, row, places, context):
@@ -126,8 +123,15 @@ def read_itinerary(index: int, context: Context) -> Itinerary:
     )
 
 
-def canal_of(call: Call, context: Context) -> str | None:
-    return None if context.places.is_own(call.port) else passages.row_named(call.port)
+def _canal_of(call: Call, context: Context) -> str | None:
+    key = passages.row_named(call.port)
+    if key is None or not context.places.is_own(call.port):
+        return key
+    context.notes.append(
+        f"{call.port} is listed under [ports], so it is read as a port. If it is only passed, "
+        "remove that entry, or a charge may be counted from there."
+    )
+    return None
 
 
 def _places(index: int, keys: list[str | None], context: Context) -> dict[int, Place]:
@@ -153,7 +157,7 @@ def _carries_containers(service: Service, context: Context) -> bool:
 def _is_suez_transit(
     service: Service, row: int, places: dict[int, Place], context: Context
 ) -> bool:
-    if places[row].locode != _PORT_SUEZ or service.calls[row].port_of_call:
+    if places[row].locode != passages.PORT_SUEZ or service.calls[row].port_of_call:
         return False
     rows = list(places)
     before, after = (places[rows[(rows.index(row) + step) % len(rows)]] for step in (-1, 1))

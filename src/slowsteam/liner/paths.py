@@ -53,13 +53,36 @@ def candidate_tracks(
                 f"Every path given from {start.name} to {end.name} uses a passage that is "
                 "closed or too small."
             )
-    if listed and not (tracks := [track for track in tracks if listed.issubset(track.via)]):
-        titles = " and the ".join(sorted(map(passages.title, listed)))
-        raise InputError(
-            f"no path from {start.name} to {end.name} passes the {titles}. Move that row to the "
-            "leg on which it lies, or give the leg's paths with via."
+    if not listed:
+        return tracks
+    if passing := [track for track in tracks if listed.issubset(track.via)]:
+        return passing
+    titles = " and the ".join(sorted(map(passages.title, listed)))
+    as_listed = listed_track(itinerary, leg, ship, context)
+    if as_listed and (barred := closed.intersection(as_listed.via)):
+        context.notes.append(
+            f"{passages.title(min(barred))} is closed, so {itinerary.service.name} goes round the "
+            f"{titles} as well."
         )
-    return tracks
+        return tracks
+    raise InputError(
+        f"no path from {start.name} to {end.name} passes the {titles}. Move that row to the "
+        "leg on which it lies, or give the leg's paths with via."
+    )
+
+
+def listed_track(itinerary: Itinerary, leg: int, ship: ShipClass, context: Context) -> Track | None:
+    """The shortest path through the canals that the rotation lists, even if they are closed."""
+    call, listed = itinerary.calls[leg], {canal.key for canal in itinerary.canals[leg]}
+    if call.nm is None and call.paths is None:
+        start, end = itinerary.ports[leg], itinerary.ports[itinerary.after(leg)]
+        closures = context.passages.closed_to(None).difference(passages.ARCTIC)
+        shut = (context.passages.closed_to(ship) - closures) | (_RIVAL_CANALS - listed)
+        tracks = context.tracks(start, end, shut - listed, shortest=True)
+    else:
+        tracks = _given_tracks(itinerary, leg, ship, context)
+    passing = (track for track in tracks if listed.issubset(track.via))
+    return min(passing, key=lambda track: track.nm, default=None)
 
 
 def _open_canals(

@@ -216,4 +216,7 @@ def _stops_at(text: str, rotation: Rotation, context: Context) -> list[int]:
     if place not in ports:
         called = ", ".join(dict.fromkeys(call.port for call in rotation.calls))
         raise InputError(f"{text!r} is not a call of this service. Use one of: {called}.")
-    return [stop for stop, port in enumerate(ports) if port == place]
+    stops = [stop for stop, port in enumerate(ports) if port == place]
+    if berths := [stop for stop in stops if not rotation.itinerary.is_waypoint(stop)]:
+        return berths
+    raise InputError(f"{text!r} is a waypoint, and has no berth. Name a port, or give it hours.")

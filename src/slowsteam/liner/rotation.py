@@ -24,6 +24,16 @@ from slowsteam.sea.track import Track
 Regime = tuple[Conditions, float]
 # The kinds of row that belong to a stop. All others belong to the leg that leaves it.
 IN_PORT = ("waiting", "buffer", "arriving", "call")
+# A berthing as its stop and "", or the entry to a canal as the leg and the canal's key.
+Event = tuple[int, str]
+_NO_WAIT_HOURS = 1e-7
+
+
+class Waits(NamedTuple):
+    in_port: list[float]
+    for_convoys: dict[Event, float]
+    # If the first stop is a waypoint, it is passed so much sooner for not waiting there.
+    early_hours: float
 
 
 class Transit(NamedTuple):
@@ -70,7 +80,7 @@ class Decisions:
     ways: Sequence[PathOption]
     speeds: Sequence[Speeds]
     # The hours waited for a convoy, by leg and canal.
-    convoy_hours: Mapping[tuple[int, str], float] = field(default_factory=dict)
+    convoy_hours: Mapping[Event, float] = field(default_factory=dict)
     # The first stop's berthing on the service's clock, unless any time of the week will do.
     first_berthing_hour: float | None = None
     # Whether that hour is a fact, as in today's schedule, or one of many that keep the windows.
@@ -116,7 +126,8 @@ class Rotation:
             for least in (0, math.inf)
         )
         # No ship waits at a waypoint. It sails on, and waits at the next port.
-        self.waits_at = [self._next_berth(stop) for stop in stops]
+        berthings = [(stop, "") for stop in stops]
+        self.waits_at = [self.waiting_event(berthings, stop) % len(stops) for stop in stops]
         self.waits = [waits[stop] for stop in self.waits_at]
         given = itinerary.allowances
         self.stay_hours = [
@@ -215,12 +226,6 @@ class Rotation:
             is_assumed,
         )
 
-    def _next_berth(self, stop: int) -> int:
-        if not self.itinerary.is_waypoint(stop):
-            return stop
-        onward = (later % len(self.calls) for later in range(stop, stop + len(self.calls)))
-        return next((later for later in onward if not self.itinerary.is_waypoint(later)), stop)
-
     def spread(self, spare_hours: float, usd_per_hour: Sequence[float]) -> list[float]:
         """Spare time as equal waits, before the ports at which waiting costs least."""
         least_usd, stops = min(usd_per_hour), range(len(self.calls))
@@ -228,7 +233,29 @@ class Rotation:
         each = spare_hours / len(cheapest) if spare_hours > 1e-6 else 0.0
         return [each if stop in cheapest else 0.0 for stop in stops]
 
-    def at_berths(self, waiting_hours: Sequence[float]) -> list[float]:
-        """The hours that are waited before each stop, with a waypoint's moved to the next port."""
-        moved: list[float] = np.bincount(self.waits_at, waiting_hours, len(self.calls)).tolist()
-        return moved
+    def waits_before(self, events: Sequence[Event], spare_hours: Sequence[float]) -> Waits:
+        """Where a ship waits, given the hours that it has to spare from each event to the next.
+
+        Hours that are spare before a waypoint are waited before the next port or canal.
+        """
+        in_port, early_hours = [0.0] * len(self.calls), 0.0
+        for_convoys: dict[Event, float] = {}
+        for section, hours in enumerate(spare_hours):
+            if hours > _NO_WAIT_HOURS:
+                event = self.waiting_event(events, section + 1)
+                stop, canal = events[event % len(events)]
+                if canal:
+                    for_convoys[stop, canal] = for_convoys.get((stop, canal), 0.0) + hours
+                else:
+                    in_port[stop] += hours
+                if event > len(events):
+                    early_hours += hours
+        return Waits(in_port, for_convoys, early_hours)
+
+    def waiting_event(self, events: Sequence[Event], first: int) -> int:
+        """The first event from this one on that is no waypoint, counting on past the last."""
+        for number in range(first, first + len(events)):
+            stop, canal = events[number % len(events)]
+            if canal or not self.itinerary.is_waypoint(stop):
+                return number
+        return first

@@ -4,6 +4,7 @@ Events are the berthings, and the entries to canals that have convoys. Which of 
 leg passes decides the events, so each such choice is a routing of its own.
 """
 
+import functools
 import itertools
 import math
 from collections.abc import Iterator, Sequence
@@ -115,7 +116,8 @@ class Routing:
         # Each section has a few of the regimes, and numbers them for itself.
         columns: list[dict[int, int]] = [{} for _ in legs]
         cells: list[tuple[int, int, float]] = []
-        waiting_usd = []
+        # The conditions of a ship that waits for each event.
+        held = []
         for leg, options in enumerate(self.options):
             first = self._event_of[leg, ""]
             for number, option in enumerate(options):
@@ -125,9 +127,9 @@ class Routing:
                         cells.append((row, known.setdefault(regime, len(known)), nm))
                     fixed_usd[row] = usd + usd_per_nm * sum(nm for _, nm in miles)
                     fixed_hours[row] = hours
-            places = [t.held for t in _convoys(options[0].way)]
-            places.append(rotation.waits[rotation.after(leg)])
-            waiting_usd += [ledger.priced_tariff(place).hourly_usd for place in places]
+            held += [rotation.waits[leg], *(t.held for t in _convoys(options[0].way))]
+        waited_at = (rotation.waiting_event(self.events, n + 1) for n in range(len(legs)))
+        waiting_usd = [ledger.priced_tariff(held[n % len(held)]).hourly_usd for n in waited_at]
 
         self._columns = np.full((len(legs), max(map(len, columns))), -1)
         for section, known in enumerate(columns):
@@ -182,12 +184,30 @@ class Routing:
                 miles.append((self._regimes.setdefault(regime, len(self._regimes)), nm))
             yield miles, usd[part], hours[part]
 
-    def least_hours(self) -> float:
-        """The round trip on the fastest options, at full speed and with no waiting."""
+    def _row_hours(self, speed_kn: Floats) -> Floats:
+        """Each row's hours at these speeds, which go by section and regime."""
         sections = self.sections
-        top_kn = np.repeat(sections.top_kn, np.diff(sections.first_row), axis=0)
-        hours = sections.fixed_hours + (sections.miles / top_kn).sum(axis=1)
-        return float(np.minimum.reduceat(hours, sections.first_row[:-1]).sum())
+        by_row = np.repeat(speed_kn, np.diff(sections.first_row), axis=0)
+        hours: Floats = sections.fixed_hours + (sections.miles / by_row).sum(axis=1)
+        return hours
+
+    def longest_hours(self, at_full_speed: bool) -> float:
+        """The round trip on the longest options with no waiting, at the top or the least speed."""
+        top_kn = self.sections.top_kn
+        speed_kn = top_kn if at_full_speed else np.full_like(top_kn, self.sections.least_kn)
+        longest = np.maximum.reduceat(self._row_hours(speed_kn), self.sections.first_row[:-1])
+        return float(longest.sum())
+
+    @functools.cached_property
+    def uneven_legs(self) -> list[int]:
+        """The legs on which no one option is the fastest in every section."""
+        if len(self.events) == len(self.options):
+            return []
+        by_section = np.split(self._row_hours(self.sections.top_kn), self.sections.first_row[1:-1])
+        behind_hours = [np.zeros(len(options)) for options in self.options]
+        for (leg, _), hours in zip(self.events, by_section, strict=True):
+            behind_hours[leg] += hours - hours.min()
+        return [leg for leg, hours in enumerate(behind_hours) if hours.min() > 1e-11]
 
     def constraints(self, promises: Sequence[Promise]) -> Constraints:
         origin, rotation = len(self.events), self.rotation
@@ -236,26 +256,20 @@ class Routing:
 
         options = [self.options[leg][pick] for leg, pick in enumerate(picks.tolist())]
         section_kn: list[list[dict[Regime, float]]] = [[] for _ in options]
-        waiting_hours, convoy_hours = [0.0] * len(options), {}
         for section, (leg, _) in enumerate(self.events):
             section_kn[leg].append(
                 dict(zip(self._regimes, speed_kn[section].tolist(), strict=True))
             )
-            if spare_hours[section] > 1e-7:
-                stop, canal = self.events[(section + 1) % len(rows)]
-                if canal:
-                    convoy_hours[leg, canal] = spare_hours[section]
-                else:
-                    waiting_hours[stop] = spare_hours[section]
+        waits = rotation.waits_before(self.events, spare_hours)
         speeds = [
             Speeds(kn, [transit.at_nm for transit in _convoys(option.way)])
             for kn, option in zip(section_kn, options, strict=True)
         ]
         return Decisions(
             [option.leaving for option in options],
-            rotation.at_berths(waiting_hours),
+            waits.in_port,
             [option.way for option in options],
             speeds,
-            convoy_hours,
-            float(times[0]) if is_timed else None,
+            waits.for_convoys,
+            float(times[0]) - waits.early_hours if is_timed else None,
         )

@@ -100,7 +100,7 @@ def narrow(
 ) -> bool:
     """Move the events' earliest and latest times in to their windows. False if no timetable fits.
 
-    The earliest times that are left are a timetable themselves, so the answer is exact.
+    The earliest times that are left are a timetable themselves, on each section's fastest option.
     """
     events = len(sections.leg)
     least_hours = np.full(events, np.inf)

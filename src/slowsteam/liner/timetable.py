@@ -2,7 +2,7 @@
 
 A node's bound comes from `tension`, in which an event may lie between two windows and a leg may mix
 its options. Branching parts an event's time at a gap between windows, a port's speed zones if its
-two legs disagree, or a leg's options. The search dives to a plan, and then takes the lowest bound.
+two legs disagree, or a leg's options. The search dives to a plan, and then takes the lowest bounds.
 """
 
 import copy
@@ -26,7 +26,9 @@ from slowsteam.liner.routing import Constraints, Routing, routings
 _log = logging.getLogger(__name__)
 # Steps of the prices, as shares of the price of time at full speed.
 _FIRST_STEP, _BRANCH_STEP, _LAST_STEP = 1 / 16, 1 / 64, 1e-5
-_PROOF_TOLERANCE = 5e-9
+_LEAST_USD_PER_HOUR, _PROOF_TOLERANCE = 1e-3, 5e-9
+# Lowest bounds are slow to reach a plan, so every so many nodes the search dives again.
+_DIVE_EVERY = 16
 # Nodes times events times prices. What is still open after so much work is left as a gap.
 MOST_WORK = 2e7
 
@@ -40,6 +42,7 @@ class _Node(NamedTuple):
     prices: Floats
     times: Floats
     step: float
+    last_step: float
 
 
 class Timetable(NamedTuple):
@@ -47,6 +50,8 @@ class Timetable(NamedTuple):
 
     decided: Decisions
     bound_usd: float
+    # What the search left open, if it was cut short.
+    gap_usd: float
     usd_per_hour: dict[Promise, float]
 
 
@@ -71,17 +76,24 @@ class TimedTrips:
         other._constraints = [routing.constraints(promises) for routing in self._routings]
         return other
 
-    def ample_hours(self) -> float:
-        """If no timetable fits these hours, none fits more.
+    def ample_hours(self, at_full_speed: bool) -> float:
+        """Hours past which more make no timetable fit (at full speed), or none cheaper.
 
-        Some section of a longer one has a whole period to spare, which it can give up without
+        Some section of a longer timetable has a whole period to spare, which it can give up without
         moving any event's time of the week, or making any transit longer.
         """
-        round_hours = (r.least_hours() + len(r.events) * self._period_hours for r in self._routings)
-        return max(round_hours) - self._port_hours
+        round_hours = max(
+            routing.longest_hours(at_full_speed) + len(routing.events) * self._period_hours
+            for routing in self._routings
+        )
+        return round_hours - self._port_hours
 
     def fits(self, hours: float) -> bool:
-        return any(True for _ in self._roots(hours + self._port_hours))
+        round_hours = hours + self._port_hours
+        return any(
+            _has_timetable(root, root.routing.uneven_legs, round_hours)
+            for root in self._roots(round_hours)
+        )
 
     def best(self, hours: float) -> tuple[Decisions, float]:
         """The decisions, and a lower bound on the cost of any. The hours must fit."""
@@ -95,12 +107,11 @@ class TimedTrips:
         best: tuple[_Node, Ints] | None = None
         cutoff_usd = bound_usd = math.inf
         diving: _Node | None = None
-        work = 0
+        work = taken = 0
         while diving or (pending and pending[0][0] < cutoff_usd and (work < MOST_WORK or not best)):
-            node, diving = (
-                _relaxed(diving or heapq.heappop(pending)[2], round_hours, cutoff_usd),
-                None,
-            )
+            if diving is None:
+                diving, taken = heapq.heappop(pending)[2], taken + 1
+            node, diving = _relaxed(diving, round_hours, cutoff_usd), None
             work += len(node.times) * len(node.prices)
             picks = np.zeros(len(node.routing.options), np.int64)
             branches = _branches(node, picks) if node.bound_usd < cutoff_usd else None
@@ -114,16 +125,19 @@ class TimedTrips:
             for branch in branches:
                 if not _narrowed(branch, round_hours):
                     continue
-                if diving is None and best is None:
+                if diving is None and (best is None or taken % _DIVE_EVERY == 0):
                     diving = branch
                 else:
                     heapq.heappush(pending, (branch.bound_usd, next(order), branch))
         assert best
         node, picks = best
+        if pending:
+            bound_usd = min(bound_usd, pending[0][0])
         is_timed = len(node.constraints.of_windows) > 0
         return Timetable(
             node.routing.decisions(picks, node.times, round_hours, is_timed),
-            min([bound_usd, *(entry[0] for entry in pending[:1])]) + self._stays_usd,
+            bound_usd + self._stays_usd,
+            node.bound_usd - bound_usd,
             _prices_of_promises(node),
         )
 
@@ -141,6 +155,7 @@ class TimedTrips:
                 np.zeros(events + len(constraints.hours)),
                 np.zeros(events + 1),
                 _FIRST_STEP * routing.span_usd_per_hour,
+                _LAST_STEP * routing.span_usd_per_hour,
             )
             if _narrowed(root, round_hours):
                 yield root
@@ -153,23 +168,38 @@ def _narrowed(node: _Node, round_hours: float) -> bool:
     )
 
 
+def _has_timetable(node: _Node, legs: Sequence[int], round_hours: float) -> bool:
+    """Narrowing takes each section's fastest option, so on these legs each is tried alone."""
+    if not legs:
+        return True
+    first, stop = node.routing.first_option[legs[0] : legs[0] + 2]
+    for number, option in enumerate(node.routing.options[legs[0]]):
+        if not (option.leaving or option.arriving):
+            allowed = node.allowed.copy()
+            allowed[first:stop] = np.arange(stop - first) == number
+            alone = node._replace(allowed=allowed, hours=node.hours.copy())
+            if _narrowed(alone, round_hours) and _has_timetable(alone, legs[1:], round_hours):
+                return True
+    return False
+
+
 def _relaxed(node: _Node, round_hours: float, cutoff_usd: float) -> _Node:
     prices, times = node.prices.copy(), node.times.copy()
-    bound_usd = tension.relax(
-        node.routing.sections,
-        node.allowed,
-        node.constraints.limits,
-        node.hours,
-        round_hours,
-        prices,
-        times,
-        node.step,
-        _LAST_STEP * node.routing.span_usd_per_hour,
-        cutoff_usd,
+    problem = node.routing.sections, node.allowed, node.constraints.limits, node.hours, round_hours
+    last_step = node.last_step
+    bound_usd = tension.relax(*problem, prices, times, node.step, last_step, cutoff_usd)
+    # A ship that crawls puts a far lower price on its time than one at full speed.
+    finer_step = _LAST_STEP * max(abs(bound_usd) / round_hours, _LEAST_USD_PER_HOUR)
+    if bound_usd < cutoff_usd and finer_step < last_step / 20:
+        bound_usd = tension.relax(*problem, prices, times, last_step, finer_step, cutoff_usd)
+        last_step = finer_step
+    return node._replace(
+        bound_usd=max(bound_usd, node.bound_usd),
+        prices=prices,
+        times=times,
+        step=_BRANCH_STEP * node.routing.span_usd_per_hour,
+        last_step=last_step,
     )
-    step = _BRANCH_STEP * node.routing.span_usd_per_hour
-    bound_usd = max(bound_usd, node.bound_usd)
-    return node._replace(bound_usd=bound_usd, prices=prices, times=times, step=step)
 
 
 def _branches(node: _Node, picks: Ints) -> list[_Node]:
@@ -184,8 +214,9 @@ def _branches(node: _Node, picks: Ints) -> list[_Node]:
             node._replace(hours=h) for h in ((early, late) if is_nearer_early else (late, early))
         ]
 
-    last_step = _LAST_STEP * routing.span_usd_per_hour
-    leg, rival = tension.pick_options(routing.sections, node.allowed, node.prices, last_step, picks)
+    leg, rival = tension.pick_options(
+        routing.sections, node.allowed, node.prices, node.last_step, picks
+    )
     first, kept, others = routing.first_option, node.allowed.copy(), node.allowed.copy()
     for stop in routing.stops_with_zones:
         inward = (stop - 1) % len(picks)

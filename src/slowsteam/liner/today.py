@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from slowsteam.context import Context
 from slowsteam.engine.ledger import Ledger
+from slowsteam.engine.speed import CRAWL_KN
 from slowsteam.errors import InfeasibleError, InputError, Key, at
 from slowsteam.liner.itinerary import Allowance
+from slowsteam.liner.paths import listed_track
 from slowsteam.liner.rotation import Decisions, PathOption, Rotation, Speeds, Transit
 from slowsteam.model.service import SCHEDULE_KEYS
 from slowsteam.sea import passages
@@ -108,10 +110,16 @@ def _shortest(
     rotation: Rotation, leg: int, avoided: frozenset[str], context: Context
 ) -> PathOption:
     way = min(rotation.ways[leg], key=lambda option: option.track.nm)
+    listed = {canal.key for canal in rotation.itinerary.canals[leg]}
+    # A closure changes the plan, and not what today's schedule says.
+    if not listed.issubset(way.track.via) and (
+        as_listed := listed_track(rotation.itinerary, leg, rotation.ship, context)
+    ):
+        way = rotation.way(as_listed, leg)
     if avoided.isdisjoint(way.track.via):
         return way
     start, end = rotation.ports[leg], rotation.ports[rotation.after(leg)]
-    if any(canal.key in avoided for canal in rotation.itinerary.canals[leg]):
+    if listed & avoided:
         problem = f"names a canal that the rotation lists after {start.name}. Remove one."
         raise InputError(problem)
     if way.track.line is not None:
@@ -134,7 +142,7 @@ def _steady(
     open_nm = sum(way.track.nm for way, kn in zip(ways, given_kn, strict=True) if not kn)
     # With no time left at all, the ship does its best and is late.
     steady_kn = open_nm / spare_hours if spare_hours > 0 else ship.speed_max_kn
-    steady_kn = max(steady_kn, ship.speed_min_kn)
+    steady_kn = max(steady_kn, ship.speed_min_kn, CRAWL_KN)
     spare_hours -= open_nm and open_nm / steady_kn
     usd = [ledger.tariff(conditions).hourly_usd for conditions in rotation.waits]
     speeds = [Speeds([kn or steady_kn]) for kn in given_kn]
@@ -144,27 +152,28 @@ def _steady(
 def _scheduled(rotation: Rotation, ways: list[PathOption], round_hours: float) -> Decisions:
     """Each section at the speed that arrives on time, or at the least speed with a wait."""
     itinerary = rotation.itinerary
-    speeds, waiting_hours, convoy_hours = [], [0.0] * len(ways), {}
+    speeds, spare_hours, events = [], [], []
     for leg, way in enumerate(ways):
         sections, section_kn = sections_of(rotation, leg, way, round_hours), []
         under_way = sailing_hours(sections, itinerary.allowances[leg])
         for section, hours in zip(sections, under_way, strict=True):
             if hours <= 0:
                 raise _no_time(rotation, leg, section)
-            section_kn.append(max(section.nm / hours, rotation.ship.speed_min_kn))
-            if (spare_hours := hours - section.nm / section_kn[-1]) <= 1e-8:
-                continue
-            if section.until:
-                convoy_hours[leg, section.until.key] = spare_hours
-            else:
-                waiting_hours[rotation.after(leg)] = spare_hours
-        speeds.append(Speeds(section_kn, [s.until.at_nm for s in sections if s.until]))
+            section_kn.append(max(section.nm / hours, rotation.ship.speed_min_kn, CRAWL_KN))
+            spare_hours.append(hours - section.nm / section_kn[-1])
+        canals = [section.until for section in sections if section.until]
+        events += [(leg, ""), *((leg, canal.key) for canal in canals)]
+        speeds.append(Speeds(section_kn, [canal.at_nm for canal in canals]))
     assert itinerary.clock.today_hours
-    first_hour = itinerary.clock.today_hours[itinerary.rows[0]]
-    waiting_hours = rotation.at_berths(waiting_hours)
-    zones = [None] * len(ways)
+    waits = rotation.waits_before(events, spare_hours)
     return Decisions(
-        zones, waiting_hours, ways, speeds, convoy_hours, first_hour, is_fixed_in_time=True
+        [None] * len(ways),
+        waits.in_port,
+        ways,
+        speeds,
+        waits.for_convoys,
+        itinerary.clock.today_hours[itinerary.rows[0]] - waits.early_hours,
+        is_fixed_in_time=True,
     )
 
 

@@ -1,6 +1,7 @@
 """Canals and straits: where they are, who fits, and what they cost."""
 
 import functools
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -32,6 +33,9 @@ ENDS = {
 }
 # The UN/LOCODEs under which schedules list a transit.
 LOCODES = {"suez": "EGSUC", "panama": "PAPCN"}
+# Others list the transit under the code of the port at the canal's southern end.
+PORT_SUEZ = "EGSUZ"
+_DIRECTION = re.compile(r"[\s(-]+([NSEW]/?B|(north|south|east|west)\s?bound)\)?\s*$", re.IGNORECASE)
 ARCTIC = ("northeast_passage", "northwest_passage")
 _LIMITS = {
     "max_draught_m": "draught_m",
@@ -88,13 +92,14 @@ def named(name: str) -> tuple[str, ...]:
 
 def row_named(text: str) -> str | None:
     """The passage that a row of a rotation names by its title or code. "Suez" alone is a port."""
-    return _row_names().get(fold(text))
+    return _row_names().get(fold(_DIRECTION.sub("", text)))
 
 
 @functools.cache
 def _row_names() -> Mapping[str, str]:
     names = {fold(gate.title): key for key, gate in built_in().items()}
     names |= {fold(code): key for key, code in LOCODES.items()}
+    names |= {"bosphorus": "bosporus", "babalmandab": "bab_el_mandeb"}
     for key in ("suez", "panama", "kiel"):
         spellings = (f"{key} canal transit", f"{key} transit", f"canal de {key}", f"{key} kanal")
         names |= dict.fromkeys(map(fold, spellings), key)

@@ -17,6 +17,7 @@ from slowsteam.sea.ports import (
     AmbiguousPort,
     KnownPort,
     UnknownPort,
+    coordinates,
     countries,
     country_code,
     gazetteer,
@@ -62,7 +63,7 @@ class Places:
         return self._found[text]
 
     def is_own(self, text: str) -> bool:
-        return fold(text) in self._by_name and position(text) is None
+        return fold(text) in self._by_name and coordinates(text) is None
 
     def coded(self, text: str) -> Place:
         """The place of a text that should be a UN/LOCODE. An unknown code still has a country."""
@@ -215,7 +216,7 @@ class Places:
 
     def _built_in(self, name: str, own: Port) -> KnownPort | None:
         """The built-in port that an entry changes, or None if it adds one."""
-        if position(name):
+        if coordinates(name):
             raise InputError("is a position. Give the port a name, with lat and lon.")
         found = gazetteer().candidates(name)
         if own.lon is not None and own.lat is not None:

@@ -18,6 +18,8 @@ from slowsteam.sea.sphere import NM_PER_RADIAN, distance_nm, to_xyz
 
 _DEGREES = r"([+-]?\d+(?:\.\d*)?)\s*°?\s*"
 _POSITION = re.compile(rf"\s*{_DEGREES}([NS]?)\s*[,; ]\s*{_DEGREES}([EW]?)\s*", re.IGNORECASE)
+# Model-drawn positions off the capes that schedules list as waypoints.
+_CAPES = {"capeofgoodhope": (19.0, -35.2), "capehorn": (-67.3, -56.3)}
 _PORT_OF = re.compile(r"^\s*port of\s+|\s+(port|harbou?r)\s*$", re.IGNORECASE)
 
 
@@ -48,7 +50,12 @@ class AmbiguousPort(InputError):
 
 
 def position(text: str) -> tuple[float, float] | None:
-    """(lon, lat) of a text such as ``-33.9,18.4`` or ``33.9S 18.4E``, or None if it is a name."""
+    """(lon, lat) of coordinates or of a cape, or None if the text is any other name."""
+    return coordinates(text) or _CAPES.get(fold(text))
+
+
+def coordinates(text: str) -> tuple[float, float] | None:
+    """(lon, lat) of a text such as ``-33.9,18.4`` or ``33.9S 18.4E``."""
     if not (match := _POSITION.fullmatch(text.replace("\u2212", "-"))):
         return None
     lat = -abs(float(match[1])) if match[2].upper() == "S" else float(match[1])

@@ -29,7 +29,7 @@ _HALF_CANAL_NM = 50.0
 # A ship that takes longer than this speed and these days allow has been somewhere else.
 _IDLE_KN, _IDLE_HOURS = 6.0, 14 * 24.0
 # A liner's usual speed on an ocean leg, and the least that a canal must save to show in its times.
-_USUAL_KN, _SHORT_CUT_NM = 16.0, 1000.0
+_USUAL_KN, _SHORT_CUT_NM = 15.0, 1000.0
 
 
 class _Leg(NamedTuple):
@@ -78,6 +78,22 @@ class Reach:
             self._check_leg(service.name, leg)
             if not service.whole_fleet:
                 _check_not_away(leg)
+
+    def with_transits(self, name: str, rows: Sequence[Row], notes: list[str]) -> list[Row]:
+        """The rows, with the port of Suez read as the canal where the rotation passes through it."""
+        read = list(rows)
+        for number, row in enumerate(rows):
+            if row.at.place.locode != passages.PORT_SUEZ or number == 0:
+                continue
+            leg = _Leg(rows[number - 1], rows[(number + 1) % len(rows)], 0.0)
+            if leg.straight_nm and self._sea_nm(leg, "suez") > self._sea_nm(leg) + _SHORT_CUT_NM:
+                canal = row.at._replace(spelling=passages.title("suez"), passage="suez")
+                read[number] = row._replace(at=canal)
+                notes.append(
+                    f"{row.stop.name.written!r} on {name} is taken as a transit of the Suez Canal, "
+                    "which is no port of call."
+                )
+        return read
 
     def round_the_cape(self, name: str, rows: Sequence[Row], trip_hours: float) -> str | None:
         """A note, if the service lists no transit of Suez and its times fit the way round better.

@@ -168,7 +168,7 @@ def _read(
             if service.fault:
                 raise Unusable(service.fault)
             pro_forma = pro_forma_of(service, chains[name], notes)
-            rows = rows_of(name, pro_forma, names, notes)
+            rows = reach.with_transits(name, rows_of(name, pro_forma, names, notes), notes)
             trip_hours = 24 * pro_forma.ships * pro_forma.frequency_days
             reach.check(service, rows, trip_hours)
         except Unusable as error:

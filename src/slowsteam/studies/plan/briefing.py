@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from math import floor, log10
 
 from slowsteam.context import Context
+from slowsteam.model.week import HOURS_A_WEEK
 from slowsteam.report.tables import Column, Table, count, listed
 from slowsteam.studies.plan.records import Record
 from slowsteam.studies.plan.transits import NOTICED_HOURS
@@ -11,6 +12,7 @@ from slowsteam.studies.plan.transits import NOTICED_HOURS
 _WEEKS_A_YEAR = 365 / 7
 # A change of a leg's speed, and a share of a saving, that are worth a word.
 _NOTICED_KN, _NOTICED_SHARE = 0.5, 0.1
+_WORTHWHILE_SHARE = 0.001
 _RANKED = (
     Column("name", "Service"),
     Column("saved_usd", "Saved, USD a week", 0, True),
@@ -59,6 +61,14 @@ def points(record: Record) -> Iterator[str]:
             f"Today's plan breaks {count(len(today['problems']), 'limit')} that this one keeps, "
             "so the two are not like for like."
         )
+    for service in today["services"]:
+        call = max(service["calls"], key=lambda call: call["waiting_hours"])
+        if service["is_given"] and call["waiting_hours"] > HOURS_A_WEEK:
+            yield (
+                f"Check current_ships and frequency_days of {service['name']}. As they stand, its "
+                f"ships lie idle today for {call['waiting_hours'] / 24:,.0f} days before "
+                f"{call['name']}, and the saving counts that."
+            )
     if names := [entry["service"] for entry in record["left_out"]]:
         yield f"Left out of these figures, as the notes explain: {listed(names, 12)}."
 
@@ -67,11 +77,12 @@ def transit_price(changes: Record) -> str:
     every, longer = changes["transits"], changes["transits_longer"]
     if not longer:
         return "No transit from port to port grows by as much as an hour."
-    mean_hours = changes["mean_longer_hours"]
+    mean_hours, shorter = changes["mean_longer_hours"], changes["transits_shorter"]
     return (
         f"The price is in transit time. Of {count(every, 'transit')} from port to port, "
-        f"{longer:,} take longer, by up to {changes['most_longer_hours']:,.0f} hours, and "
-        f"{changes['transits_shorter']:,} are quicker. On average a transit takes "
+        f"{longer:,} {'takes' if longer == 1 else 'take'} longer, by up to "
+        f"{changes['most_longer_hours']:,.0f} hours, and "
+        f"{shorter:,} {'is' if shorter == 1 else 'are'} quicker. On average a transit takes "
         f"{abs(mean_hours):,.1f} hours {'more' if mean_hours >= 0 else 'less'}."
     )
 
@@ -130,6 +141,8 @@ def _what_changes(today: Record, planned: Record) -> Iterator[str]:
         yield f"{fewer_nm:,.0f} nm fewer in ECAs."
     if today["changes"]["most_moved_hours"] >= NOTICED_HOURS:
         yield f"{count(today['changes']['berths_moved'], 'berthing')} moved."
+        if 0 <= today["saved_usd"] < _WORTHWHILE_SHARE * today["total_usd"]:
+            yield "That is hardly worth it."
 
 
 def _top_kn(leg: Record) -> float:
@@ -172,8 +185,14 @@ def what_it_rests_on(record: Record, context: Context) -> Iterator[str]:
         if abs(usd) > _NOTICED_SHARE * abs(today["saved_usd"]) >= 0.05:
             verb = "is saved" if usd > 0 else "more goes"
             yield f"About {round_usd(usd)} a week {verb} on {what}."
+    if avoiding := listed(s.name for s in context.scenario.services if "suez" in s.avoid):
+        yield f"The ships of {avoiding} stay out of the Suez Canal, today and in the plan."
     doubted = {row["service"] for row in record["concessions"] if row["top_kn"]}
-    if in_doubt := [s for s in today["services"] if s["name"] in doubted or s["problems"]]:
+    if in_doubt := [
+        s
+        for s in today["services"]
+        if s["name"] in doubted or (s["problems"] and s["saved_usd"] > 0)
+    ]:
         yield (
             f"Today's {listed(service['name'] for service in in_doubt)} cannot be sailed as it is "
             f"given, as the notes explain. {round_usd(sum(s['saved_usd'] for s in in_doubt))} of "

@@ -9,6 +9,7 @@ from slowsteam.liner.promises import Limit, describe, stated_promises
 from slowsteam.liner.sailing import Sailing
 from slowsteam.liner.today import ROUNDING_HOURS, todays_decisions, todays_ships, todays_ways
 from slowsteam.rules import cii
+from slowsteam.sea import passages
 from slowsteam.studies.plan.records import cii_record
 
 # Speeds are written rounded, and so much is no fault.
@@ -82,6 +83,9 @@ def _other_problems(sailing: Sailing) -> Iterator[str]:
     rating, least = cii_record(sailing)["cii_rating"], rotation.least_rating
     if rating and least and rating > least:
         yield f"{service.name} has a {cii.TITLE} rating of {rating}, and must have {least}."
+    passed = {key for way in sailing.decided.ways for key in way.track.via}
+    for key in sorted(passed & rotation.closed):
+        yield f"{service.name} passes the {passages.title(key)}, which is closed."
     teu, least_teu = rotation.ship.capacity_teu, service.least_capacity_teu
     if teu and least_teu and teu < least_teu:
         yield f"{service.name} has ships of {teu:,.0f} TEU, and must have {least_teu:,.0f}."

@@ -41,7 +41,12 @@ def _is_held_up(sizing: Sizing) -> bool:
 def _conflict_of(sizings: Sequence[Sizing]) -> Iterator[str]:
     """The conflict of the class that comes nearest to keeping its promises."""
     found = [(sizing, conflict(sizing, *_allowed(sizing))) for sizing in sizings]
-    sizing, conflicts = min(found, key=lambda pair: min(c.hours for c in pair[1]))
+    sizing, conflicts = min(
+        found,
+        key=lambda pair: min(
+            ((not c.is_enough, c.hours) for c in pair[1]), default=(True, math.inf)
+        ),
+    )
     service, ship = sizing.rotation.service, sizing.rotation.ship
     ships = f"any number of {ship.name}"
     if (enough := next(sizing.timely_counts(1, math.inf), None)) is not None:
@@ -55,14 +60,20 @@ def _conflict_of(sizings: Sequence[Sizing]) -> Iterator[str]:
 
 
 def _listed(conflicts: Sequence[Conflict], sizing: Sizing) -> Iterator[str]:
-    if len(conflicts) == 1:
+    if not conflicts:
+        yield "It needs all but a moment of that time at full speed."
+    elif len(conflicts) == 1:
         yield "This one cannot be kept. Widen it by the hours shown, or remove it:"
     else:
         yield f"These {len(conflicts)} conflict. Widen any one by the hours shown, or remove it:"
-    for promise, hours in conflicts:
+    for promise, hours, is_enough in conflicts:
         # Rounded up, so that widening by so much is enough.
         enough_hours = math.ceil(10 * hours - 1e-4) / 10
-        yield f"  {describe(promise, sizing.rotation)}: {enough_hours:,.1f} hours"
+        more = "" if is_enough else ", and then other promises conflict"
+        yield f"  {describe(promise, sizing.rotation)}: {enough_hours:,.1f} hours{more}"
+    days = sizing.rotation.service.frequency_days
+    if days % 7 and any(c.promise.kind in ("window", "convoy") for c in conflicts):
+        yield f"Sailings every {days:g} days come on several weekdays, and each must fit a window."
 
 
 def _shortage(services: Sequence[Sequence[Sizing]], scenario: Scenario) -> str:
@@ -89,7 +100,19 @@ def _shortage(services: Sequence[Sequence[Sizing]], scenario: Scenario) -> str:
         lines.append(f"  {service.name} needs at least {needs}{fixed}.")
         fewest, sizing = min(counts, key=lambda pair: pair[0])
         least += max(fewest, service.ships or 0)
-        if len(conflicts) < 4 * _MOST_EXPLAINED and (found := conflict(sizing, 1, fewest - 1)):
+        solved = [d for s in sizings for d in s.deployments if d.is_solved]
+        if (
+            rating
+            and (service.ships or 0) > fewest
+            and solved
+            and not any(d.decided for d in solved)
+        ):
+            return (
+                f"With its {service.ships} ships, {service.name} cannot reach a CII rating of "
+                f"{rating}, and with {fewest} it can. Change ships, or lower least_cii_rating."
+            )
+        is_explained = len(conflicts) < 4 * _MOST_EXPLAINED and not service.ships
+        if is_explained and (found := conflict(sizing, 1, fewest - 1)):
             conflicts.append(f"Its promises keep {service.name} from sailing with {fewest - 1}.")
             conflicts += _listed(found, sizing)
     fleet = ", ".join(

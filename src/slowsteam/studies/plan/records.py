@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import timedelta, timezone
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ import numpy as np
 from slowsteam.arrays import Floats
 from slowsteam.context import Context
 from slowsteam.engine.ledger import QUANTITIES, Ledger
+from slowsteam.liner.clock import time_zone
 from slowsteam.liner.rotation import IN_PORT, Row
 from slowsteam.liner.sailing import Sailing
 from slowsteam.model.voyage import Water
@@ -129,9 +130,9 @@ def _moment(sailing: Sailing, context: Context, stop: int, hour: float) -> str |
     if start is None or clock.start_hour is None:
         return None
     if context.scenario.plan.times == "local":
-        offset_hours = clock.offset_hours[itinerary.rows[stop]]
-        start = clock.monday.replace(tzinfo=timezone(timedelta(hours=offset_hours)))
-        hour = _local(sailing, hour, offset_hours)
+        # Hours are added on the wall clock, which then has the offset of its own date.
+        start = clock.monday.replace(tzinfo=time_zone(itinerary.ports[stop].timezone))
+        hour = _local(sailing, hour, itinerary.offset_hours(stop))
     else:
         hour += sailing.origin_hour - clock.start_hour
     return (start + timedelta(minutes=round(60 * hour))).isoformat(timespec="minutes")

@@ -6,9 +6,12 @@ from slowsteam.context import Context
 from slowsteam.liner.line import Line
 from slowsteam.liner.sailing import Sailing
 from slowsteam.report.tables import count, listed
+from slowsteam.rules.eu_ets import EuEts
 from slowsteam.sea import passages
 from slowsteam.studies.plan.records import Record
 from slowsteam.typical import typical_notes
+
+_PORT_SAID = "EGPSD"
 
 
 def timetable_notes(
@@ -18,6 +21,7 @@ def timetable_notes(
     yield from _of_defaults(context, lines)
     yield from _of_concessions(record["concessions"])
     yield from _of_canals(context, sailings)
+    yield from _of_port_said(sailings)
     yield from _of_slack(record, lines)
     yield from _of_capacity(lines, sailings)
     yield from _of_clocks(sailings)
@@ -69,8 +73,8 @@ def _of_concessions(rows: Sequence[Record]) -> Iterator[str]:
     if cut := [*legs("allowance_cut_hours"), *legs("canal_time_cut_pct")]:
         yield (
             f"On {count(len(set(cut)), 'leg')} today's schedule is tighter than the assumed "
-            f"allowances, which yield to it: {listed(cut, 4)}. The result lists all under "
-            "concessions."
+            f"allowances, which yield to it in the plan as well: {listed(cut, 4)}. The result "
+            "lists all under concessions."
         )
     if shorter := legs("taken_as_nm"):
         yield (
@@ -86,11 +90,17 @@ def _of_concessions(rows: Sequence[Record]) -> Iterator[str]:
 
 
 def _of_canals(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
-    untimed, unlisted, no_convoy, in_to_out = [], [], [], []
+    untimed, unlisted, no_convoy, in_to_out, overridden = [], [], [], [], []
     for sailing in sailings:
         itinerary = sailing.rotation.itinerary
-        for way in sailing.decided.ways:
+        for way, rows in zip(sailing.decided.ways, itinerary.canals, strict=True):
             transits = {transit.key: transit for transit in way.transits}
+            overridden += [
+                f"passages.{row.key}.{key}"
+                for row in rows
+                for key, is_set in (("delay_hours", row.call.hours), ("windows", row.call.windows))
+                if is_set and key in context.passages.given[row.key]
+            ]
             for key in (key for key in way.track.via if key in passages.CANALS):
                 transit, title = transits.get(key), passages.title(key)
                 is_row = transit is not None and transit.row is not None
@@ -101,8 +111,13 @@ def _of_canals(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
                     no_convoy.append(title)
                 if is_row and way.track.line is not None and itinerary.service._has_schedule:
                     in_to_out.append(title)
-                if not is_row and context.is_typical and itinerary.service._has_schedule:
+                if not rows and context.is_typical and itinerary.service._has_schedule:
                     unlisted.append(f"the {title} on {itinerary.service.name}")
+    if overridden:
+        yield (
+            f"A canal's row in a rotation has its own hours or windows, which win over "
+            f"{listed(overridden)}. Change them on the row, as in services[0].calls[5].hours."
+        )
     if untimed:
         yield (
             f"The {listed(untimed)} is sailed at sea speed, with no time for the transit or a "
@@ -122,6 +137,22 @@ def _of_canals(context: Context, sailings: Sequence[Sailing]) -> Iterator[str]:
         yield (
             f"The plan passes a canal that the schedule does not list: {listed(unlisted, 4)}. "
             "If today's ships go round, set the service's avoid, or close the canal."
+        )
+
+
+def _of_port_said(sailings: Sequence[Sailing]) -> Iterator[str]:
+    names = [
+        rotation.service.name
+        for rotation in (sailing.rotation for sailing in sailings)
+        if rotation.ship.type == "container" and any(c.key == EuEts.key for c in rotation.charges)
+        for port, is_call in zip(rotation.ports, rotation.itinerary.is_call, strict=True)
+        if is_call and port.locode == _PORT_SAID
+    ]
+    if names:
+        yield (
+            f"Port Said is a port of call on {listed(names)}, so the EU's rules charge only the "
+            "voyage from there. If the ships call at East Port Said, write EGPSE, which does not "
+            "count as one. If they only join the convoy, write Suez Canal."
         )
 
 
@@ -192,6 +223,6 @@ def _of_clocks(sailings: Sequence[Sailing]) -> Iterator[str]:
             )
     if changing:
         yield (
-            f"Clocks change in the year at {listed(changing, 4)}. Local times hold for the dates "
-            "of the schedule, and differ by an hour in the other season."
+            f"Clocks change in the year at {listed(changing, 4)}. Each call is planned on one "
+            "offset from UTC, so a change of the clocks gives a leg an hour, or takes one."
         )
