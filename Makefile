@@ -4,7 +4,7 @@ BIN := .venv/bin
 .PHONY: demo serve test wheel lint bench geography
 
 demo: .venv/has-base
-	$(BIN)/slowsteam plan src/slowsteam/examples/schedule.csv --out out
+	$(BIN)/slowsteam plan src/slowsteam/examples/schedule.csv --set 'name=A made-up schedule' --out out
 
 serve: .venv/has-serve
 	$(BIN)/slowsteam serve $(if $(PORT),--port $(PORT))

@@ -17,7 +17,7 @@ from benchmarks.inputs import CASES
 from benchmarks.networks import network
 from slowsteam.process import collect_seldom
 
-TARGET_RATIO, SCIP_SECONDS = 200, 120
+TARGET_RATIO, SCIP_SECONDS = 300, 120
 # The paper's algorithm 1 rounds each leg to a mile.
 _TOLERANCE, _PAPERS_TOLERANCE = 1e-6, 5e-5
 _OTHERS = {

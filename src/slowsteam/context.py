@@ -34,6 +34,8 @@ class Context:
         self.scenario = scenario
         self.notes = list(scenario._origin.notes)
         self.is_typical = scenario._origin.is_filled
+        if scenario.defaults and not self.is_typical:
+            self.notes.append("defaults fills in nothing for this study.")
         self.assumed = {value.key: value for value in scenario._origin.assumed}
         if day is None:
             day = rule_date(scenario.year, scenario.date, self.notes)
