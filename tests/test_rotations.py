@@ -191,6 +191,15 @@ def test_assumptions_yield_to_todays_schedule(services, key, value):
     assert noted(result, "yield")
 
 
+def test_allowances_yield_to_todays_ships_and_speeds():
+    """The stays and 1,130 nm at 10 kn take 161 hours, which leaves 7 of the assumed 12."""
+    calls = [{"port": port, "hours": 24, "nm": 565} for port in ("Shanghai", "Busan")]
+    result = slowsteam.plan(typical(loop(*calls, current_ships=1, current_speed_kn=10))).to_dict()
+    assert result["current"]["feasible"]
+    call = result["services"][0]["calls"][0]
+    assert (call["buffer_hours"], call["manoeuvre_hours"]) == approx((0, 7 / 4))
+
+
 def test_an_allowance_that_the_user_gives_does_not_yield():
     asked = typical(hop(24, nm=480), plan={"manoeuvre_hours": 9, "buffer_hours": 3})
     (problem,) = slowsteam.plan(asked).to_dict()["current"]["problems"]

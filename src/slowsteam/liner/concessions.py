@@ -9,8 +9,8 @@ import dataclasses
 
 from slowsteam.context import Context
 from slowsteam.liner.itinerary import Allowance, Concession, Itinerary
-from slowsteam.liner.rotation import Rotation
-from slowsteam.liner.today import Section, sailing_hours, sections_of, todays_ways
+from slowsteam.liner.rotation import PathOption, Rotation
+from slowsteam.liner.today import Section, quickest_hours, sailing_hours, sections_of, todays_ways
 
 # Over so many miles the allowances hardly matter, and the schedule shows the ship's true pace.
 _OCEAN_NM = 1000.0
@@ -26,6 +26,8 @@ def conceded(today: Rotation, ships: int, context: Context) -> Itinerary:
     """The itinerary with its assumptions cut to what today's schedule, by this class, allows."""
     itinerary, ways = today.itinerary, todays_ways(today, context)
     round_hours = ships * 24 * today.service.frequency_days
+    if not today.service._has_schedule:
+        return _shrunk_alike(itinerary, ways, quickest_hours(today, ways) - round_hours)
     legs = [sections_of(today, leg, way, round_hours) for leg, way in enumerate(ways)]
     ocean_kn = [s.nm / s.hours for leg in legs for s in leg if s.nm > _OCEAN_NM and s.hours > 0]
     # A little above the fastest crossing, which leaves that one its allowances.
@@ -43,6 +45,32 @@ def conceded(today: Rotation, ships: int, context: Context) -> Itinerary:
         concessions[leg] = concession._replace(delay_share=delay_share)
     if (allowances, concessions) == (itinerary.allowances, itinerary.concessions):
         return itinerary
+    return dataclasses.replace(itinerary, allowances=allowances, concessions=concessions)
+
+
+def _shrunk_alike(itinerary: Itinerary, ways: list[PathOption], late_hours: float) -> Itinerary:
+    """With no times to tell which leg is tight, all give way by the same share."""
+    if late_hours <= 0:
+        return itinerary
+    totals = (
+        sum(assumed.buffer_hours for assumed in itinerary.assumed),
+        sum(assumed.leaving_hours + assumed.arriving_hours for assumed in itinerary.assumed),
+        sum(t.delay_hours for way in ways for t in way.transits if t.is_delay_assumed),
+    )
+    cuts = []
+    for hours in totals:
+        cuts.append(min(late_hours / hours, 1.0) if hours else 0.0)
+        late_hours = max(late_hours - hours, 0.0)
+    buffer_cut, manoeuvre_cut, delay_cut = cuts
+    allowances = [
+        Allowance(
+            given.leaving_hours - manoeuvre_cut * assumed.leaving_hours,
+            given.buffer_hours - buffer_cut * assumed.buffer_hours,
+            given.arriving_hours - manoeuvre_cut * assumed.arriving_hours,
+        )
+        for given, assumed in zip(itinerary.allowances, itinerary.assumed, strict=True)
+    ]
+    concessions = [Concession(1 - delay_cut if way.transits else 1.0) for way in ways]
     return dataclasses.replace(itinerary, allowances=allowances, concessions=concessions)
 
 

@@ -32,9 +32,8 @@ class Line:
         self.itinerary = self.as_given
         classes = _classes(index, context)
         self.rotations = _rotations(self.itinerary, classes, context)
-        if context.is_typical and service._has_schedule:
-            ships = service.current_ships or service.ships
-            assert ships
+        ships = service.current_ships or service.ships
+        if context.is_typical and service._has_current and ships:
             self.itinerary = conceded(self.todays_rotation()[1], ships, context)
             if self.itinerary is not self.as_given:
                 self.rotations = _rotations(self.itinerary, classes, context)

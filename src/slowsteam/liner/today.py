@@ -48,6 +48,12 @@ def todays_ships(rotation: Rotation, ways: list[PathOption]) -> int | None:
     return math.ceil((hours - ROUNDING_HOURS) / (24 * service.frequency_days))
 
 
+def quickest_hours(rotation: Rotation, ways: list[PathOption]) -> float:
+    """Today's round trip at the speeds that are given, and elsewhere at the top speed."""
+    speeds_kn: list[float | None] = [kn or rotation.ship.speed_max_kn for kn in _given_kn(rotation)]
+    return _known_hours(rotation, ways, speeds_kn)
+
+
 def todays_decisions(
     rotation: Rotation, ledger: Ledger, ways: list[PathOption], ships: int
 ) -> Decisions:

@@ -80,7 +80,7 @@ class Reach:
                 _check_not_away(leg)
 
     def with_transits(self, name: str, rows: Sequence[Row], notes: list[str]) -> list[Row]:
-        """The rows, with the port of Suez read as the canal where the rotation passes through it."""
+        """The rows, with the port of Suez read as the canal where the rotation passes that."""
         read = list(rows)
         for number, row in enumerate(rows):
             if row.at.place.locode != passages.PORT_SUEZ or number == 0:
