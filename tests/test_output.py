@@ -18,8 +18,14 @@ from slowsteam import InputError
 from slowsteam.report import workbook
 from tests.builders import account, document, hops, scenario, ship, shuttle
 
-FILES = {"report.html", "result.json", "result.xlsx", "result.geojson"}
-FILES |= {"proforma.xlsx", "schedule.dcsa.json"}
+FILES = {
+    "report.html",
+    "result.json",
+    "result.xlsx",
+    "result.geojson",
+    "proforma.xlsx",
+    "schedule.dcsa.json",
+}
 AWKWARD = ["=1+1", "</script><img src=x onerror=alert(1)>", "[bold]{{ 7*7 }}", "\x1b[2J"]
 
 

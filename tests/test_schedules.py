@@ -14,7 +14,8 @@ import slowsteam
 from benchmarks.inputs import DATA
 from slowsteam import InputError, load_schedule
 from slowsteam.model.scenario import Origin
-from slowsteam.readers.schedules.scenario import from_files, holds_schedule
+from slowsteam.readers.schedules.scenario import from_files
+from slowsteam.readers.schedules.shapes import holds_schedule
 from tests.builders import needs_data
 
 PORTS = {

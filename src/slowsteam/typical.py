@@ -47,17 +47,17 @@ def with_typical(scenario: Scenario) -> Scenario:
     if scenario.defaults != "typical" or scenario._origin.is_filled:
         return scenario
     assumed: list[Assumed] = []
-    ships = []
+    known, ships = Fuels(scenario.fuels), []
     for index, ship in enumerate(scenario.ship_classes):
         with at("ship_classes", index):
-            values = _ship_values(ship, Fuels(scenario.fuels), index)
+            values = _ship_values(ship, known, index)
         ships.append(ship.replace(**{key: value for key, (value, _) in values.items()}))
         assumed += [
             Assumed(f"ship_classes[{index}].{key}", _plain(value), source, ship.name)
             for key, (value, source) in values.items()
         ]
-    changes = {"fuels": _fuels(scenario, ships, assumed), "carbon": _carbon(scenario, assumed)}
-    filled = scenario.replace(ship_classes=ships, **changes)
+    fuels, carbon = _fuels(scenario, known, ships, assumed), _carbon(scenario, assumed)
+    filled = scenario.replace(ship_classes=ships, fuels=fuels, carbon=carbon)
     filled._origin = dataclasses.replace(scenario._origin, assumed=assumed, is_filled=True)
     return filled
 
@@ -112,8 +112,10 @@ def _ship_values(ship: ShipClass, fuels: Fuels, index: int) -> dict[str, tuple[A
     }
 
 
-def _fuels(scenario: Scenario, ships: list[ShipClass], assumed: list[Assumed]) -> dict[str, Fuel]:
-    known, fuels = Fuels(scenario.fuels), dict(scenario.fuels)
+def _fuels(
+    scenario: Scenario, known: Fuels, ships: list[ShipClass], assumed: list[Assumed]
+) -> dict[str, Fuel]:
+    fuels = dict(scenario.fuels)
     burnt = [
         name
         for ship in ships

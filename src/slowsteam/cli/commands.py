@@ -83,16 +83,17 @@ def plan(
 ) -> None:
     """Find the cheapest ships, paths, speeds and timetables for a network."""
     from slowsteam.context import with_passages
-    from slowsteam.readers.schedules.files import holds_schedule
+    from slowsteam.readers.schedules.shapes import holds_schedule
 
+    as_schedules = scenario[1:] or teu or services or ports
     with explained():
-        if (scenario[1:] or teu or services or ports) and scenario[0].suffix.lower() == ".toml":
+        if as_schedules and scenario[0].suffix.lower() == ".toml":
             raise InputError(
                 "is a scenario, which is planned alone. --teu, --service and --port are for "
                 "published schedules. Change a scenario with --set.",
                 source=str(scenario[0]),
             )
-        if scenario[1:] or teu or services or ports or holds_schedule(scenario[0]):
+        if as_schedules or holds_schedule(scenario[0]):
             asked = published(scenario, teu, services, ports, settings)
             asked = with_passages(asked, avoid or (), allow or ())
         else:

@@ -76,7 +76,7 @@ def asked_for(
     try:
         scenario = slowsteam.load(path, changes) if path else from_document({}, Origin(), changes)
     except InputError:
-        from slowsteam.readers.schedules.files import holds_schedule
+        from slowsteam.readers.schedules.shapes import holds_schedule
 
         if not (path and holds_schedule(path)):
             raise

@@ -70,7 +70,8 @@ class RatedTrips:
         self.cleanest_hours = pooled.search.hours_worth_having(0)
 
     def is_possible(self, hours: float) -> bool:
-        return self._trial(self._whole, _UTMOST_USD_PER_T, hours).excess_t <= 0
+        cleanest = self._trips(self._whole, _UTMOST_USD_PER_T)
+        return self._trial(self._whole, cleanest, hours).excess_t <= 0
 
     def best(self, hours: float) -> tuple[Decisions | None, float]:
         """The decisions, if any were found, and a bound, which is infinite if there are none."""
@@ -97,10 +98,12 @@ class RatedTrips:
 
     def _bounded(self, part: _Part, hours: float, found: list[_Trial]) -> list[_Branch]:
         """The branch, unless it has no plan. Plans within the limit are added to those found."""
-        if not self._trips(part, 0.0).fits(hours):
+        unpriced = self._trips(part, 0.0)
+        if not unpriced.fits(hours):
             return []
-        over = self._trial(part, 0.0, hours)
-        under = over if over.excess_t <= 0 else self._trial(part, _UTMOST_USD_PER_T, hours)
+        over = under = self._trial(part, unpriced, hours)
+        if over.excess_t > 0:
+            under = self._trial(part, self._trips(part, _UTMOST_USD_PER_T), hours)
         if under.excess_t > 0:
             # A search that was cut short has not shown that every plan is over the limit.
             is_shown = under.bound_usd > under.cost_usd + _UTMOST_USD_PER_T * under.excess_t / 2
@@ -117,7 +120,7 @@ class RatedTrips:
             # The price at which the two trials on either side of the limit cost the same.
             price = max((under.cost_usd - over.cost_usd) / (over.excess_t - under.excess_t), 0.0)
             most_usd = over.cost_usd + price * over.excess_t
-            trial = self._trial(part, price, hours)
+            trial = self._trial(part, self._trips(part, price), hours)
             bound_usd = max(bound_usd, trial.bound_usd)
             if trial.excess_t > 0:
                 over = trial
@@ -131,8 +134,8 @@ class RatedTrips:
         ledger = self._ledger.with_cii_price(usd_per_t)
         return round_trips(*part, ledger, -usd_per_t * self._t_per_nm)
 
-    def _trial(self, part: _Part, usd_per_t: float, hours: float) -> _Trial:
-        decided, bound_usd = self._trips(part, usd_per_t).best(hours)
+    def _trial(self, part: _Part, trips: "Trips | TimedTrips", hours: float) -> _Trial:
+        decided, bound_usd = trips.best(hours)
         # Only the round trip counts here, so the number of ships does not matter.
         sailing = Sailing(part.rotation, 0, decided, self._ledger)
         allowed_t = self._t_per_nm * sum(row.nm for row in sailing.rows)

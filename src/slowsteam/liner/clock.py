@@ -7,12 +7,10 @@ UTC: that of its date in today's schedule, or else that of the service's start o
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, time, timedelta, tzinfo
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from slowsteam.context import Context
-from slowsteam.errors import InputError
 from slowsteam.model.service import Call, Service
-from slowsteam.model.week import parse_berthing
+from slowsteam.model.week import parse_berthing, time_zone
 from slowsteam.sea import passages
 
 _HOUR = timedelta(hours=1)
@@ -44,13 +42,7 @@ class Clock:
 
 def read_clock(index: int, zones: Sequence[str], first_row: int, context: Context) -> Clock:
     service, times = context.scenario.services[index], context.scenario.plan.times
-    clocks = []
-    for call, zone in zip(service.calls, zones, strict=True):
-        try:
-            clocks.append(time_zone(zone))
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            problem = f"{zone!r} is not a time zone. Write one such as Europe/Amsterdam."
-            raise InputError(problem, ("ports", call.port, "timezone")) from None
+    clocks = [time_zone(zone, call.port) for call, zone in zip(service.calls, zones, strict=True)]
 
     def placed(moment: datetime, row: int) -> datetime:
         clock = moment.tzinfo or (clocks[row] if times == "local" else UTC)
@@ -73,10 +65,6 @@ def read_clock(index: int, zones: Sequence[str], first_row: int, context: Contex
         today = [(call.current_arrival_hour or 0.0) + (start_hour or 0.0) for call in service.calls]
     context.notes += _doubts(service, zones, offsets, times)
     return Clock(zones, offsets, today, monday, start_hour, day)
-
-
-def time_zone(name: str) -> tzinfo:
-    return ZoneInfo(name) if name else UTC
 
 
 def _offset_hours(moment: datetime, clock: tzinfo) -> float:

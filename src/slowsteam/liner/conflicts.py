@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from slowsteam.liner.deployment import Sizing
-from slowsteam.liner.promises import Promise
+from slowsteam.liner.promises import Promise, with_wider
 
 _MOST_WIDENING_HOURS = 2.0**15
 _PRECISION_HOURS = 4e-6
@@ -40,17 +40,13 @@ def conflict(sizing: Sizing, fewest_ships: int, most_ships: float) -> list[Confl
                 kept = fewer
     conflicts = []
     for promise in kept:
-        is_enough = can_keep(_widened(sizing.promises, promise, _MOST_WIDENING_HOURS))
+        is_enough = can_keep(with_wider(sizing.promises, promise, _MOST_WIDENING_HOURS))
         among = sizing.promises if is_enough else kept
         low, high = 0.0, _MOST_WIDENING_HOURS
         while high - low > _PRECISION_HOURS:
             middle = (low + high) / 2
             low, high = (
-                (low, middle) if can_keep(_widened(among, promise, middle)) else (middle, high)
+                (low, middle) if can_keep(with_wider(among, promise, middle)) else (middle, high)
             )
         conflicts.append(Conflict(promise, high, is_enough))
     return conflicts
-
-
-def _widened(promises: Sequence[Promise], one: Promise, hours: float) -> list[Promise]:
-    return [promise.widened(hours) if promise == one else promise for promise in promises]

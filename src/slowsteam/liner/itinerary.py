@@ -105,7 +105,7 @@ def read_itinerary(index: int, context: Context) -> Itinerary:
         passages.timezone(key) if key else places[row].timezone for row, key in enumerate(keys)
     ]
     with at("services", index, "avoid"):
-        avoided = frozenset(key for name in service.avoid for key in passages.named(name))
+        avoided = passages.all_named(service.avoid)
     allowances, assumed = _allowances(calls, ports, is_call, context)
     return Itinerary(
         index,

@@ -20,7 +20,7 @@ class Line:
     """``rotations`` has the service's rotation by each class that can sail it, by class number."""
 
     def __init__(self, index: int, context: Context, ledgers: Sequence[Ledger]) -> None:
-        self.index, self._context, self._ledgers = index, context, ledgers
+        self._context, self._ledgers = context, ledgers
         self.service = service = context.scenario.services[index]
         plan = context.scenario.plan
         transit, berth = service.transit_slack_hours, service.berth_slack_hours

@@ -220,3 +220,8 @@ def _stops_at(text: str, rotation: Rotation, context: Context) -> list[int]:
     if berths := [stop for stop in stops if not rotation.itinerary.is_waypoint(stop)]:
         return berths
     raise InputError(f"{text!r} is a waypoint, and has no berth. Name a port, or give it hours.")
+
+
+def with_wider(promises: Sequence[Promise], one: Promise, hours: float) -> list[Promise]:
+    """The promises, with one of them widened."""
+    return [promise.widened(hours) if promise == one else promise for promise in promises]

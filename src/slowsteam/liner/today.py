@@ -34,8 +34,7 @@ class Section(NamedTuple):
 def todays_ways(rotation: Rotation, context: Context) -> list[PathOption]:
     """The shortest path of each leg, without the passages that today's ships avoid."""
     with at("services", rotation.itinerary.index, "current_avoid"):
-        names = rotation.service.current_avoid
-        avoided = frozenset(key for name in names for key in passages.named(name))
+        avoided = passages.all_named(rotation.service.current_avoid)
         return [_shortest(rotation, leg, avoided, context) for leg in range(len(rotation.calls))]
 
 

@@ -3,10 +3,11 @@
 import datetime
 import re
 from typing import Annotated, Any, NamedTuple
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from slowsteam.errors import show
+from slowsteam.errors import InputError, show
 from slowsteam.model.base import Name
 
 HOURS_A_WEEK = 168.0
@@ -94,3 +95,12 @@ Windows = Annotated[
     Field(max_length=50),
 ]
 BerthingText = Annotated[Name, AfterValidator(_a_berthing)]
+
+
+def time_zone(name: str, port: str = "") -> datetime.tzinfo:
+    """The clock of an IANA name, or UTC for none. A refusal points to the port's entry."""
+    try:
+        return ZoneInfo(name) if name else datetime.UTC
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        problem = f"{name!r} is not a time zone. Write one such as Europe/Amsterdam."
+        raise InputError(problem, ("ports", port, "timezone") if port else ("ports",)) from None

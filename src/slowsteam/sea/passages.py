@@ -43,12 +43,12 @@ _LIMITS = {
     "max_length_m": "length_m",
     "max_teu": "capacity_teu",
 }
+_SPELLINGS = {"babalmandab": "bab_el_mandeb", "bosphorus": "bosporus"}
 _ALIASES = {
     "arctic": ARCTIC,
     "northernsearoute": ARCTIC[:1],
     "redsea": ("bab_el_mandeb",),
-    "babalmandab": ("bab_el_mandeb",),
-    "bosphorus": ("bosporus",),
+    **{spelling: (key,) for spelling, key in _SPELLINGS.items()},
 }
 
 
@@ -90,6 +90,10 @@ def named(name: str) -> tuple[str, ...]:
     raise InputError(f"{name!r} is not a known passage. {suggest(name, [*built_in(), 'arctic'])}")
 
 
+def all_named(names: Iterable[str]) -> frozenset[str]:
+    return frozenset(key for name in names for key in named(name))
+
+
 def row_named(text: str) -> str | None:
     """The passage that a row of a rotation names by its title or code. "Suez" alone is a port."""
     return _row_names().get(fold(_DIRECTION.sub("", text)))
@@ -99,7 +103,7 @@ def row_named(text: str) -> str | None:
 def _row_names() -> Mapping[str, str]:
     names = {fold(gate.title): key for key, gate in built_in().items()}
     names |= {fold(code): key for key, code in LOCODES.items()}
-    names |= {"bosphorus": "bosporus", "babalmandab": "bab_el_mandeb"}
+    names |= _SPELLINGS
     for key in ("suez", "panama", "kiel"):
         spellings = (f"{key} canal transit", f"{key} transit", f"canal de {key}", f"{key} kanal")
         names |= dict.fromkeys(map(fold, spellings), key)

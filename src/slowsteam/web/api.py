@@ -76,6 +76,9 @@ _REFUSALS = {
     refusal.NO_ANSWER: "The input is valid, and has no feasible answer.",
     refusal.TOO_SLOW: "The solve took too long.",
 }
+_REFUSED: dict[int | str, dict[str, Any]] = {
+    status: {"description": text, "model": Refusal} for status, text in _REFUSALS.items()
+}
 _SCHEMAS = "#/components/schemas/{model}"
 _FILE = {"type": "string", "format": "binary"}
 _PARTS = {
@@ -105,7 +108,7 @@ def _add(study: str) -> None:
     described = f"What `slowsteam {study} --json` prints."
     responses: dict[int | str, dict[str, Any]] = {
         200: {"description": described, "content": {"application/json": result}},
-        **{status: {"description": text, "model": Refusal} for status, text in _REFUSALS.items()},
+        **_REFUSED,
     }
     router.post(
         f"/{study}",
@@ -125,9 +128,7 @@ for _study in OPTIONS:
     operation_id="schedule",
     summary="Turn published schedules into a scenario, with today's times.",
     response_model=ReadSchedule,
-    responses={
-        status: {"description": text, "model": Refusal} for status, text in _REFUSALS.items()
-    },
+    responses=_REFUSED,
     openapi_extra={"requestBody": {"required": True, "content": _SCHEDULE_BODY}},
 )
 async def schedule(request: Request, options: Annotated[Published, Query()]) -> Any:

@@ -12,7 +12,8 @@ from slowsteam.model.scenario import Origin, Scenario
 from slowsteam.readers.documents import read_document
 from slowsteam.readers.scenario import document_of, from_file
 from slowsteam.readers.schedules.arguments import renamed_ports, sizes
-from slowsteam.readers.schedules.scenario import from_files, holds_schedule
+from slowsteam.readers.schedules.scenario import from_files
+from slowsteam.readers.schedules.shapes import holds_schedule
 from slowsteam.readers.sheets import holds_scenario
 from slowsteam.report.page import body_of
 from slowsteam.report.scenario_file import scenario_bytes

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 
 from slowsteam.errors import InputError, show
 
+# Stands for every service that has no size of its own.
+THE_REST = "*"
+
 
 def sizes(texts: Iterable[str]) -> dict[str, float] | None:
     """From "14000" for every service, and "AEU1=20000" for one."""
@@ -15,7 +18,7 @@ def sizes(texts: Iterable[str]) -> dict[str, float] | None:
         except ValueError:
             problem = f"{show(text)} is no size. Write digits alone, as in 14000 or AEU1=20000."
             raise InputError(problem, source="--teu") from None
-        if found.setdefault(name.strip() or "*", teu) != teu:
+        if found.setdefault(name.strip() or THE_REST, teu) != teu:
             whom = name.strip() or "every service"
             raise InputError(f"gives two sizes for {whom}. Keep one.", source="--teu")
     return found or None
@@ -32,3 +35,8 @@ def renamed_ports(texts: Iterable[str]) -> dict[str, str]:
         if found.setdefault(old, new) != new:
             raise InputError(f"gives two ports for {show(old)}. Keep one.", source="--port")
     return found
+
+
+def quoted(argument: str) -> str:
+    """An argument as a remedy shows it, ready to be typed."""
+    return f'"{argument}"' if " " in argument else argument

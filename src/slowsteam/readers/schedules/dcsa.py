@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from slowsteam.errors import InputError, show
+from slowsteam.readers.schedules.names import position_or_none
 from slowsteam.readers.schedules.published import (
     DatedCall,
     Published,
@@ -16,7 +17,6 @@ from slowsteam.readers.schedules.published import (
 )
 from slowsteam.readers.table import header_key
 from slowsteam.readers.times import as_written
-from slowsteam.sea.ports import position
 
 # The long-term plan is the pro forma, and the rest is how one sailing departs from it.
 _CLASSIFIERS = ("PLN", "EST", "ACT")
@@ -162,15 +162,8 @@ def _port(call: Record, where: str) -> tuple[str, str]:
     names = [text for text in (code, _text(location, "locationname"), *parts) if text]
     if not names:
         raise Unusable(f"{where} has times and no location. Give its UNLocationCode.")
-    others = [*filter(_is_position, parts), *names[1:], ""]
+    others = [*filter(position_or_none, parts), *names[1:], ""]
     return names[0], others[0]
-
-
-def _is_position(text: str) -> bool:
-    try:
-        return position(text) is not None
-    except InputError:
-        return False
 
 
 def _dated(call: _Call, dates: dict[str, datetime.date | str]) -> DatedCall:

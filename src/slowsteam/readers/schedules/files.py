@@ -1,6 +1,5 @@
-"""Which shape of schedule a file has, and the services in several files."""
+"""The services in several files, each read by its shape."""
 
-import contextlib
 import dataclasses
 import re
 from collections.abc import Iterator, Sequence
@@ -13,12 +12,11 @@ from slowsteam.readers.grids import Grid, read_grids, text_grids
 from slowsteam.readers.limits import MOST_SCHEDULE_FILES, MOST_SCHEDULE_SERVICES
 from slowsteam.readers.schedules import dcsa, long, wide
 from slowsteam.readers.schedules.published import Published, check_calls
-from slowsteam.readers.sheets import SETTINGS, is_workbook
+from slowsteam.readers.schedules.shapes import is_json, is_schedule
+from slowsteam.readers.sheets import is_workbook
 from slowsteam.readers.table import header_key
 from slowsteam.readers.text import read_text
 
-_JSON = re.compile(r"\s*(\{|\[\s*[\[\]{])")
-_DCSA_KEY = re.compile(r'"(vessel_?schedules|carrier_?service_?code)"\s*:', re.IGNORECASE)
 _SAYS_UTC = re.compile(r"(?:^|[a-z:][\s(]+)(?:utc|gmt)\b", re.IGNORECASE)
 _LONGEST_NAME = 120
 _PRO_FORMA = header_key("Pro forma")
@@ -26,24 +24,6 @@ _SHAPES = (
     "A schedule has the columns service, port, arrival and departure; or a row of ports above "
     "pairs of columns headed ETA and ETD; or it is DCSA JSON."
 )
-
-
-def holds_schedule(path: Path) -> bool:
-    """Whether the file is a published schedule, and not a scenario or one of its tables."""
-    if path.suffix.lower() == ".toml":
-        return False
-    with contextlib.suppress(InputError):
-        if is_workbook(path):
-            grids = read_grids(path, [], None)
-            if any(header_key(grid.sheet) == SETTINGS for grid in grids):
-                return False
-        else:
-            text = read_text(path, [])
-            if _is_json(path, text):
-                return bool(_DCSA_KEY.search(text))
-            grids = text_grids(str(path), text)
-        return any(map(_is_schedule, grids))
-    return False
 
 
 def read_files(paths: Sequence[Path], options: TableOptions, notes: list[str]) -> list[Published]:
@@ -55,7 +35,7 @@ def read_files(paths: Sequence[Path], options: TableOptions, notes: list[str]) -
     for path in {path.resolve(): path for path in paths}.values():
         if is_workbook(path):
             found = list(_in_workbook(path, options, notes))
-        elif _is_json(path, text := read_text(path, notes, options.encoding)):
+        elif is_json(path, text := read_text(path, notes, options.encoding)):
             pages.append(dcsa.page_of(value_of(text, True, path), path.name))
             continue
         else:
@@ -75,17 +55,9 @@ def read_files(paths: Sequence[Path], options: TableOptions, notes: list[str]) -
     return services
 
 
-def _is_json(path: Path, text: str) -> bool:
-    return path.suffix.lower() == ".json" or bool(_JSON.match(text))
-
-
-def _is_schedule(grid: Grid) -> bool:
-    return long.is_long(grid) or wide.call_count(grid) > 0
-
-
 def _in_text(path: Path, text: str, options: TableOptions, notes: list[str]) -> list[Published]:
     # The right delimiter parts a row into most cells.
-    grids = list(filter(_is_schedule, text_grids(path.name, text)))
+    grids = list(filter(is_schedule, text_grids(path.name, text)))
     if not grids:
         return []
     grid = max(grids, key=lambda grid: max(len(cells) for _, cells in grid.head()))
@@ -103,7 +75,7 @@ def _in_workbook(path: Path, options: TableOptions, notes: list[str]) -> Iterato
     for grid in grids:
         is_unnamed = re.fullmatch(r"(sheet|tabelle|feuil|hoja|工作表)\d*", header_key(grid.sheet))
         name = path.stem if is_unnamed and len(grids) == 1 else grid.sheet
-        if _is_schedule(grid):
+        if is_schedule(grid):
             try:
                 yield from _in_grid(grid, name, options, notes)
             except InputError as error:

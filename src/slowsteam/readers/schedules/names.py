@@ -2,13 +2,14 @@
 
 import functools
 from collections.abc import Mapping, Sequence
-from datetime import UTC, tzinfo
+from datetime import tzinfo
 from typing import Any, NamedTuple
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from slowsteam.errors import InputError, show, suggest
 from slowsteam.model.geography import Port
 from slowsteam.model.voyage import Place
+from slowsteam.model.week import time_zone
+from slowsteam.readers.schedules.arguments import quoted
 from slowsteam.readers.schedules.published import DatedCall, Published, Unusable
 from slowsteam.sea import namesakes, passages
 from slowsteam.sea.names import fold
@@ -45,7 +46,7 @@ def _candidates(text: str) -> tuple[KnownPort, ...]:
     return tuple(gazetteer().candidates(text)) if 0 < len(text) <= _LONGEST_NAME else ()
 
 
-def _position(text: str) -> tuple[float, float] | None:
+def position_or_none(text: str) -> tuple[float, float] | None:
     try:
         return position(text)
     except InputError:
@@ -54,14 +55,6 @@ def _position(text: str) -> tuple[float, float] | None:
 
 def is_known(text: str) -> bool:
     return bool(text and (_candidates(text) or passages.row_named(text)))
-
-
-def clock_of(zone: str) -> tzinfo:
-    try:
-        return ZoneInfo(zone) if zone else UTC
-    except (ZoneInfoNotFoundError, ValueError, OSError):
-        problem = f"{zone!r} is not a time zone. Write one such as Europe/Amsterdam."
-        raise InputError(problem, ("ports",)) from None
 
 
 class Names:
@@ -107,7 +100,7 @@ class Names:
         for row, found in options.items():
             if found:
                 last = (min(found, key=away_nm) if found[1:] else found[0]).timezone
-            clocks[row] = clock_of(last)
+            clocks[row] = time_zone(last)
         return clocks
 
     def located(self, service: str, rows: Sequence[Named], notes: list[str]) -> list[Located]:
@@ -152,7 +145,7 @@ class Names:
 
     def _add(self, name: str, lonlat: tuple[float, float]) -> str:
         """A port of the user's. The nearest known port lends it a country and a clock."""
-        if _position(name):
+        if position_or_none(name):
             return f"{lonlat[1]},{lonlat[0]}"
         near, away_nm = gazetteer().nearest(lonlat)
         entry = {"lat": lonlat[1], "lon": lonlat[0], "country": near.country}
@@ -173,7 +166,7 @@ class Names:
             text = self._better(written, alias)
         if passage := passages.row_named(text):
             return Named(written, text, passage, passage)
-        if lonlat := _position(text):
+        if lonlat := position_or_none(text):
             return Named(written, text, str(lonlat), None)
         found = () if fold(text) in self._entries else _candidates(text)
         major = [port for port in found if port.major]
@@ -185,7 +178,7 @@ class Names:
         if not alias or fold(written) in self._entries or passages.row_named(written):
             return written
         found, others = _candidates(written), _candidates(alias)
-        if lonlat := _position(alias):
+        if lonlat := position_or_none(alias):
             near = [p for p in found if namesakes.apart_nm(p.lonlat, lonlat) < _SAME_NM]
             if near:
                 return self._spelling(near[0])
@@ -202,7 +195,7 @@ class Names:
     def _options(self, row: Named) -> list[Place]:
         if row.passage:
             return [_passage_row(row.passage).place]
-        if self._places.is_own(row.text) or _position(row.text):
+        if self._places.is_own(row.text) or position_or_none(row.text):
             return [self._places[row.text]]
         found = [p for p in _candidates(row.text) if row.key in (f"#{p.row}", fold(row.text))]
         return [Place(p.name, lonlat=p.lonlat, timezone=p.timezone) for p in found]
@@ -257,5 +250,4 @@ def _passage_row(key: str) -> Located:
 
 
 def port_flag(old: str) -> str:
-    setting = f"{old[:_LONGEST_NAME]}=NEW"
-    return f'--port "{setting}"' if " " in setting else f"--port {setting}"
+    return f"--port {quoted(f'{old[:_LONGEST_NAME]}=NEW')}"

@@ -4,7 +4,8 @@ import datetime
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from slowsteam.readers.schedules.names import Located, Names, clock_of
+from slowsteam.model.week import time_zone
+from slowsteam.readers.schedules.names import Located, Names
 from slowsteam.readers.schedules.pro_forma import ProForma
 from slowsteam.readers.schedules.published import Unusable
 from slowsteam.readers.schedules.stops import Stop, hour_of
@@ -29,7 +30,7 @@ def rows_of(service: str, pro_forma: ProForma, names: Names, notes: list[str]) -
     located = names.located(service, [stop.name for stop in pro_forma.stops], notes)
     rows = []
     for stop, at in zip(pro_forma.stops, located, strict=True):
-        clock = clock_of(at.place.timezone)
+        clock = time_zone(at.place.timezone)
         hours = [hour_of(time, clock) for time in (stop.arrival, stop.departure) if time]
         rows.append(Row(stop, at, hours[0], max(hours)))
     if sum(row.is_port for row in rows) < 2:
@@ -53,7 +54,7 @@ def rows_of(service: str, pro_forma: ProForma, names: Names, notes: list[str]) -
 def calls_of(rows: Sequence[Row]) -> list[dict[str, Any]]:
     calls = []
     for row in rows:
-        clock = clock_of(row.at.place.timezone)
+        clock = time_zone(row.at.place.timezone)
         local = datetime.datetime.fromtimestamp(round(3600 * row.in_hour), clock)
         call: dict[str, Any] = {
             "port": row.at.spelling,

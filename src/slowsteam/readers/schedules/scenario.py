@@ -12,7 +12,8 @@ from slowsteam.errors import InputError, show, suggest
 from slowsteam.model.scenario import LAST_YEAR, Origin, Scenario
 from slowsteam.readers.scenario import from_document
 from slowsteam.readers.schedules import halves, versions
-from slowsteam.readers.schedules.files import holds_schedule, read_files
+from slowsteam.readers.schedules.arguments import THE_REST, quoted
+from slowsteam.readers.schedules.files import read_files
 from slowsteam.readers.schedules.names import Names
 from slowsteam.readers.schedules.pro_forma import ProForma, pro_forma_of
 from slowsteam.readers.schedules.published import Published, Unusable
@@ -22,11 +23,8 @@ from slowsteam.readers.schedules.stops import chains_of
 from slowsteam.readers.settings import parts_of
 from slowsteam.sea.zones import in_force
 
-__all__ = ["from_files", "holds_schedule", "load_schedule"]
-
 TRANSIT_SLACK_HOURS, BERTH_SLACK_HOURS = 24, 12
 _LEAST_TEU, _MOST_TEU = 50, 50_000
-_THE_REST = "*"
 
 PathLike = str | os.PathLike[str]
 Sizes = float | Mapping[str, float] | None
@@ -144,7 +142,7 @@ def _read(
     later = versions.superseded({s.name: chains[s.name] for s in kept}, pro_formas, origin.notes)
     causes = {
         name: f"its calls of {versions.dates_of(chains[name])} are a version of {latest}, which "
-        f"has the latest. To read it instead, give --service {_quoted(name)}."
+        f"has the latest. To read it instead, give --service {quoted(name)}."
         for name, latest in later.items()
         if not chosen
     }
@@ -217,8 +215,8 @@ def _sizes(teu: Sizes, published: Sequence[Published]) -> dict[str, int]:
     if teu is None:
         return {}
     sizes = {}
-    for name, size in (teu if isinstance(teu, Mapping) else {_THE_REST: teu}).items():
-        key = name if name == _THE_REST else _service_named(name, published, "--teu")
+    for name, size in (teu if isinstance(teu, Mapping) else {THE_REST: teu}).items():
+        key = name if name == THE_REST else _service_named(name, published, "--teu")
         sizes[key] = _checked_teu(size, "--teu")
     return sizes
 
@@ -238,7 +236,7 @@ def _size_of_each(
 ) -> dict[str, int]:
     size_of, overridden = {}, []
     for service in published:
-        if size := sizes.get(service.name, sizes.get(_THE_REST)):
+        if size := sizes.get(service.name, sizes.get(THE_REST)):
             size_of[service.name] = size
             if service.name not in sizes and service.teu not in (None, size):
                 overridden.append(service.name)
@@ -249,7 +247,7 @@ def _size_of_each(
         listed = ", ".join(lacking[:5]) + (f" and {len(lacking) - 5} more" if lacking[5:] else "")
         raise InputError(
             f"gives no size for the ships of {listed}. Give --teu N for every service, or "
-            f"--teu NAME=N for one, as in --teu {_quoted(f'{lacking[0]}=14000')}."
+            f"--teu NAME=N for one, as in --teu {quoted(f'{lacking[0]}=14000')}."
         )
     if overridden:
         notes.append(f"--teu replaces the sizes that the schedule gives {', '.join(overridden)}.")
@@ -260,7 +258,3 @@ def _title(paths: Sequence[Path]) -> str:
     stems = list(dict.fromkeys(path.stem.strip() for path in paths))
     title = ", ".join(stems) if len(stems) <= 4 else f"{stems[0]} and {len(stems) - 1} more"
     return title[:200] or "Schedule"
-
-
-def _quoted(argument: str) -> str:
-    return f'"{argument}"' if " " in argument else argument

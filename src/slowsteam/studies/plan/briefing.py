@@ -128,7 +128,7 @@ def _what_changes(today: Record, planned: Record) -> Iterator[str]:
             f"The fastest part of {new['from_name']} to {new['to_name']} slows from {fastest:.1f} "
             f"to {_top_kn(new):.1f} kn."
         )
-    elif today["causes"][0]["saved_usd"] > _NOTICED_SHARE * abs(today["saved_usd"]) >= 0.05:
+    elif _is_noticed(today["causes"][0]["saved_usd"], today):
         yield "Speeds shift a little, to where fuel and carbon cost least."
     canals = [
         {c["name"] for leg in side["legs"] for c in leg["canals"]} for side in (today, planned)
@@ -182,7 +182,7 @@ def what_it_rests_on(record: Record, context: Context) -> Iterator[str]:
     for usd, what in sorted(
         ((today[key] - record[key], what) for key, what in items), reverse=True
     ):
-        if abs(usd) > _NOTICED_SHARE * abs(today["saved_usd"]) >= 0.05:
+        if _is_noticed(abs(usd), today):
             verb = "is saved" if usd > 0 else "more goes"
             yield f"About {round_usd(usd)} a week {verb} on {what}."
     if avoiding := listed(s.name for s in context.scenario.services if "suez" in s.avoid):
@@ -200,7 +200,7 @@ def what_it_rests_on(record: Record, context: Context) -> Iterator[str]:
         )
     by_cause = {cause["cause"]: cause["saved_usd"] for cause in today["causes"]}
     at_sea_usd = by_cause["paths"] + by_cause["speed_zones"]
-    if at_sea_usd > _NOTICED_SHARE * abs(today["saved_usd"]) >= 0.05:
+    if _is_noticed(at_sea_usd, today):
         yield (
             "Today's ships are taken to sail the shortest path at one speed a leg. If their "
             f"masters already skirt ECAs and keep to speed zones, {round_usd(at_sea_usd)} of the "
@@ -210,3 +210,8 @@ def what_it_rests_on(record: Record, context: Context) -> Iterator[str]:
         "The sea is as on an average day, and cargo's time has no price. A timetable keeps only "
         "the buffer that it is given."
     )
+
+
+def _is_noticed(usd: float, today: Record) -> bool:
+    """Whether a sum is a fair share of the saving. A saving that rounds to nothing has none."""
+    return bool(usd > _NOTICED_SHARE * abs(today["saved_usd"]) >= 0.05)

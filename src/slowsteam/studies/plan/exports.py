@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from slowsteam.liner.clock import time_zone
 from slowsteam.liner.sailing import Sailing
+from slowsteam.model.week import time_zone
 from slowsteam.readers.limits import MOST_SCHEDULE_CALLS
 from slowsteam.report.tables import Column, Table
 from slowsteam.report.workbook import workbook

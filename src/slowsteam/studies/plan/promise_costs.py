@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from slowsteam.liner.allocation import allocate
 from slowsteam.liner.deployment import Deployment, Sizing
 from slowsteam.liner.line import Line
-from slowsteam.liner.promises import Slack, describe
+from slowsteam.liner.promises import Slack, describe, with_wider
 from slowsteam.liner.sailing import Sailing
-from slowsteam.studies.plan.records import Record
+from slowsteam.studies.plan.records import Record, gap_of
 
 SLACKS_HOURS = (0.0, 12.0, 24.0, 48.0, None)
 # So many promises, those with the highest shadow prices, are tried an hour wider.
@@ -75,7 +75,7 @@ def _by_slack(
                 "total_usd": total_usd,
                 "saved_usd": record["current"]["total_usd"] - total_usd,
                 "ships": sum(deployment.ships for deployment in best.deployments),
-                "gap": (total_usd - best.bound_usd) / max(abs(total_usd), 1),
+                "gap": gap_of(total_usd, best.bound_usd),
             }
 
 
@@ -94,7 +94,7 @@ def _dearest(deployments: Sequence[Deployment], sailings: Sequence[Sailing]) -> 
     for shadow_usd, promise, deployment, sailing in priced[:MOST_TRIED]:
         if shadow_usd < _WORTH_TELLING_USD:
             break
-        wider = [p.widened(1.0) if p == promise else p for p in sailing.promises]
+        wider = with_wider(sailing.promises, promise, 1.0)
         loosened = Deployment(deployment.sizing.keeping(wider), deployment.ships, 0.0)
         loosened.sizing.solve(loosened)
         saved_usd = sailing.total_usd - loosened.sailing().total_usd if loosened.decided else 0.0

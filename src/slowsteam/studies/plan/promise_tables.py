@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from slowsteam.report.tables import Column, Table, count
 from slowsteam.studies.plan.records import Record
@@ -111,7 +112,7 @@ def sheets(record: Record) -> list[Table]:
     every = [
         transits("Transits", transit_rows(record.get("current", {}).get("services", []))),
         Table("Slack", slack_columns, record["promises"]["by_slack"]),
-        Table("Dearest promises", dearest(record).columns, dearest(record).rows),
+        replace(dearest(record), title="Dearest promises"),
         assumed(record),
         concessions(record),
         left_out(record),

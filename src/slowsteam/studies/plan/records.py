@@ -11,16 +11,19 @@ import numpy as np
 from slowsteam.arrays import Floats
 from slowsteam.context import Context
 from slowsteam.engine.ledger import QUANTITIES, Ledger
-from slowsteam.liner.clock import time_zone
 from slowsteam.liner.rotation import IN_PORT, Row
 from slowsteam.liner.sailing import Sailing
 from slowsteam.model.voyage import Water
-from slowsteam.model.week import weekday_time
+from slowsteam.model.week import time_zone, weekday_time
 from slowsteam.rules import cii
 from slowsteam.sea import passages
 from slowsteam.studies.result import OPTIMAL_GAP
 
 Record = dict[str, Any]
+
+
+def gap_of(total_usd: float, bound_usd: float) -> float:
+    return (total_usd - bound_usd) / max(abs(total_usd), 1)
 
 
 def network_record(
@@ -31,7 +34,7 @@ def network_record(
     savings_usd: Sequence[float | None],
 ) -> Record:
     total_usd = sum(sailing.total_usd for sailing in sailings)
-    gap = (total_usd - bound_usd) / max(abs(total_usd), 1)
+    gap = gap_of(total_usd, bound_usd)
     fuel_t: Counter[str] = Counter()
     for sailing in sailings:
         fuel_t.update({name: t * sailing.trips_per_week for name, t in sailing.bill.fuel_t.items()})

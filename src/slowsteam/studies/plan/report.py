@@ -1,7 +1,8 @@
 """A plan's report, workbook and GeoJSON."""
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, islice
+from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -163,8 +164,7 @@ def _with_rest_folded(table: Table) -> list[Block]:
     """A long table's first rows, and the whole of it behind a fold."""
     if len(table.rows) <= _MOST_ROWS + 3:
         return [table]
-    columns = [column._replace(summed=False) for column in table.columns]
-    head = Table(table.title, columns, list(islice(table.rows, _MOST_ROWS)))
+    head = replace(table.first(_MOST_ROWS), title=table.title)
     whole = Table("", table.columns, table.rows)
     return [head, Section(f"All {len(table.rows):,} rows", [whole], folded=True)]
 
